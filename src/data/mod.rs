@@ -1,0 +1,29 @@
+//! The values that flow between steps, and the words used to talk about them: labelled arrays,
+//! tables, diagnostics, the audit trail and the working behind a cell.
+
+mod array;
+mod audit;
+mod cell;
+mod diagnostic;
+mod labels;
+pub mod number;
+mod reshape;
+mod selection;
+mod table;
+pub mod text;
+mod tolerance;
+mod value;
+mod working;
+pub mod written;
+
+pub use array::{Array, MISSING, cell_count, common_unit};
+pub use audit::{Audit, Change, Identity, Level, Note};
+pub use cell::Cell;
+pub use diagnostic::{Diagnostic, Place, Result, Script, Span};
+pub use labels::{Dim, Labels, dim_names};
+pub use reshape::Walk;
+pub use selection::Selection;
+pub use table::{Column, Table};
+pub use tolerance::Tolerance;
+pub use value::Value;
+pub use working::{Holder, Term, Working};

@@ -1,0 +1,1 @@
+//! File formats: sources in, exports out.

@@ -1,0 +1,3 @@
+//! Numerical methods. They know nothing of YAML or files.
+
+pub mod balancing;

@@ -1,0 +1,4 @@
+//! Ops that make tables agree with totals.
+
+family! { "Balancing":
+}

@@ -1,0 +1,6 @@
+//! Ops that any scenario may need.
+
+family! { "General":
+    compute::Compute,
+    manual_override::Override,
+}

@@ -1,0 +1,40 @@
+//! The ops that steps can run. An op is one file, and one line in its family's table.
+//!
+//! The file holds a struct of typed arguments, whose doc comment is the op's manual page, and its
+//! [`Op`] implementation: the computation with its identities, and how it explains a cell.
+
+/// Declares a family's ops, each as `file::Type`, in the order of the manual.
+macro_rules! family {
+    ($title:literal: $($file:ident :: $op:ident),* $(,)?) => {
+        $(mod $file;)*
+
+        pub(super) fn list(catalogue: &mut impl $crate::ops::Catalogue) {
+            $(catalogue.add::<$file::$op>($title);)*
+        }
+    };
+}
+
+mod input;
+mod op;
+mod step;
+mod trail;
+
+mod balancing;
+mod general;
+mod tables;
+
+pub use input::{INPUT_QUERY, Input};
+pub use op::{AnyOp, Op, Output};
+pub use step::{Inputs, Progress, Step};
+pub use trail::Trail;
+
+/// Collects the ops: into the scenario reader's table, the schema or the manual.
+pub trait Catalogue {
+    fn add<T: Op>(&mut self, family: &'static str);
+}
+
+pub fn list(catalogue: &mut impl Catalogue) {
+    general::list(catalogue);
+    tables::list(catalogue);
+    balancing::list(catalogue);
+}

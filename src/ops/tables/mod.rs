@@ -1,0 +1,4 @@
+//! Ops that take published tables apart.
+
+family! { "Published tables":
+}
