@@ -3,6 +3,7 @@
 
 mod array;
 mod audit;
+pub mod builtin;
 mod cell;
 mod diagnostic;
 mod labels;

@@ -1,3 +1,4 @@
 //! Numerical methods. They know nothing of YAML or files.
 
 pub mod balancing;
+pub mod linear;

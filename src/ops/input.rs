@@ -20,6 +20,10 @@ pub struct Input {
 }
 
 impl Input {
+    pub(super) fn first(path: &str) -> Input {
+        Input { slot: 0, path: path.to_owned() }
+    }
+
     /// The argument's name for messages, such as "`row_totals`" or "`cells.2.set`".
     pub fn name(&self) -> String {
         format!("`{}`", self.path)

@@ -6,7 +6,7 @@
 /// Declares a family's ops, each as `file::Type`, in the order of the manual.
 macro_rules! family {
     ($title:literal: $($file:ident :: $op:ident),* $(,)?) => {
-        $(mod $file;)*
+        $(pub(super) mod $file;)*
 
         pub(super) fn list(catalogue: &mut impl $crate::ops::Catalogue) {
             $(catalogue.add::<$file::$op>($title);)*
@@ -14,6 +14,7 @@ macro_rules! family {
     };
 }
 
+mod check;
 mod input;
 mod op;
 mod step;
@@ -23,6 +24,8 @@ mod balancing;
 mod general;
 mod tables;
 
+pub use check::{Check, Verdict};
+pub use general::compute::Compute;
 pub use input::{INPUT_QUERY, Input};
 pub use op::{AnyOp, Op, Output};
 pub use step::{Inputs, Progress, Step};

@@ -28,6 +28,13 @@ pub struct Compute {
     expr: Input,
 }
 
+impl Compute {
+    /// For expressions that the scenario reader turns into tasks itself.
+    pub fn of_first_input() -> Compute {
+        Compute { expr: Input::first("expr") }
+    }
+}
+
 impl Op for Compute {
     const NAME: &'static str = "compute";
     const OUTPUTS: &'static [Output] = &[Output::new("result", "The value of the expression.")];

@@ -1,0 +1,141 @@
+//! The parsed form of an expression.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::functions::Function;
+use crate::data::number::Figure;
+
+#[derive(Debug, Clone)]
+pub struct Expression {
+    pub(super) source: String,
+    pub(super) root: Node,
+    pub(super) references: Vec<Reference>,
+}
+
+/// A source or step that an expression names: `step`, or `step.output`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reference {
+    pub name: String,
+    pub output: Option<String>,
+    /// Where it is first written.
+    pub range: Range<usize>,
+}
+
+impl Expression {
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// Each once, in order of first appearance.
+    pub fn references(&self) -> &[Reference] {
+        &self.references
+    }
+
+    /// Whether this is one reference and nothing more.
+    pub fn is_plain_reference(&self) -> bool {
+        matches!(self.root.kind, Kind::Reference(_))
+    }
+
+    /// Text that is equal for expressions that differ only in spacing and in the names they refer
+    /// to, and so serves in a cache key beside the content of the references.
+    pub fn canonical(&self) -> String {
+        serde_json::to_string(&self.root).expect("a syntax tree has no maps, so it serialises")
+    }
+
+    pub(super) fn text(&self, node: &Node) -> String {
+        format!("`{}`", &self.source[node.range.clone()])
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+#[serde(transparent)]
+pub struct Node {
+    pub kind: Kind,
+    #[serde(skip)]
+    pub range: Range<usize>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub enum Kind {
+    Number(Figure),
+    Reference(usize),
+    Negate(Box<Node>),
+    Not(Box<Node>),
+    Binary(Operator, Box<[Node; 2]>),
+    Select(Box<Node>, Vec<Selector>),
+    Call(Call),
+}
+
+/// A function's arguments, sorted by kind.
+#[derive(Debug, Clone, Serialize)]
+pub struct Call {
+    pub function: Function,
+    pub values: Vec<Node>,
+    /// Dimension names, column names, labels and patterns.
+    pub words: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    And,
+    Or,
+}
+
+impl Operator {
+    /// Each operator as it is written, and how tightly it binds.
+    pub const ALL: [(Operator, &str, u8); 13] = [
+        (Operator::Or, "or", 1),
+        (Operator::And, "and", 2),
+        (Operator::Equal, "==", COMPARISON),
+        (Operator::NotEqual, "!=", COMPARISON),
+        (Operator::Less, "<", COMPARISON),
+        (Operator::LessOrEqual, "<=", COMPARISON),
+        (Operator::Greater, ">", COMPARISON),
+        (Operator::GreaterOrEqual, ">=", COMPARISON),
+        (Operator::Add, "+", 4),
+        (Operator::Subtract, "-", 4),
+        (Operator::Multiply, "*", 5),
+        (Operator::Divide, "/", 5),
+        (Operator::Power, "^", POWER),
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        Operator::ALL.iter().find(|entry| entry.0 == self).map_or("", |entry| entry.1)
+    }
+}
+
+pub const COMPARISON: u8 = 3;
+pub const POWER: u8 = 6;
+
+/// One `dim=...` inside square brackets.
+#[derive(Debug, Clone, Serialize)]
+pub struct Selector {
+    pub dim: String,
+    pub exclude: bool,
+    pub choice: Choice,
+    #[serde(skip)]
+    pub range: Range<usize>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub enum Choice {
+    /// Picking one label drops the dimension.
+    One(String),
+    List(Vec<String>),
+    Patterns(Vec<String>),
+    /// The labels of another array, in the named dimension or else the matching one.
+    LabelsOf(Node, Option<String>),
+}
