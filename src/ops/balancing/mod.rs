@@ -1,4 +1,9 @@
 //! Ops that make tables agree with totals.
 
+mod arguments;
+mod constraints;
+
 family! { "Balancing":
+    balance::Balance,
+    check_balance::CheckBalance,
 }

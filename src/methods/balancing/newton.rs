@@ -1,0 +1,203 @@
+//! Newton's method on the multipliers, and the rules for when to stop.
+//!
+//! The gaps between targets and sums are the gradient of a concave dual function, so a step is
+//! good for as long as the gaps still point its way.
+
+use crate::data::text;
+
+/// Sweeps hand over once this many fail to cut the worst gap tenfold.
+const SWEEP_PATIENCE: usize = 20;
+/// Newton's method gives up once this many steps fail to halve the worst gap.
+const STEP_PATIENCE: usize = 80;
+
+/// When to stop, as shares of each sum's size.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Goal {
+    /// Good enough once there is no more headway.
+    pub tolerance: f64,
+    /// Good enough in any case.
+    pub aim: f64,
+    pub max_iterations: usize,
+    pub max_steps: usize,
+}
+
+impl Goal {
+    pub fn is_met(&self, worst: f64, before: f64) -> bool {
+        worst <= self.aim || (worst <= self.tolerance && worst > 0.9 * before)
+    }
+
+    /// Calls `sweep`, which gives the worst gap, until the goal is met or the effort is spent;
+    /// if it `may_hand_over`, also until the sweeps crawl. Tells whether the goal was met.
+    pub fn sweep(&self, effort: &mut Effort, may_hand_over: bool, mut sweep: impl FnMut() -> f64) -> bool {
+        let mut gaps: Vec<f64> = Vec::new();
+        while effort.total() < self.max_iterations {
+            let worst = sweep();
+            effort.sweeps += 1;
+            if self.is_met(worst, gaps.last().copied().unwrap_or(f64::INFINITY)) {
+                return true;
+            }
+            let earlier = gaps.len().checked_sub(SWEEP_PATIENCE).map(|at| gaps[at]);
+            let crawls = earlier.is_some_and(|earlier| worst > earlier / 10.0);
+            if !worst.is_finite() || (may_hand_over && crawls) {
+                return false;
+            }
+            gaps.push(worst);
+        }
+        false
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Effort {
+    pub sweeps: usize,
+    pub steps: usize,
+}
+
+impl Effort {
+    pub fn total(&self) -> usize {
+        self.sweeps + self.steps
+    }
+}
+
+impl std::fmt::Display for Effort {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (sweeps, steps) = (text::count(self.sweeps, "sweep"), text::count(self.steps, "Newton step"));
+        match (self.sweeps, self.steps) {
+            (0, _) => f.write_str(&steps),
+            (_, 0) => f.write_str(&sweeps),
+            _ => write!(f, "{sweeps} and {steps}"),
+        }
+    }
+}
+
+/// Each sum's target less its value, and the size that the tolerance refers to.
+pub(super) struct Gaps {
+    pub gaps: Vec<f64>,
+    pub sizes: Vec<f64>,
+}
+
+impl Gaps {
+    pub fn worst(&self) -> f64 {
+        self.gaps.iter().zip(&self.sizes).map(|(&gap, &size)| share(gap, size)).fold(0.0, f64::max)
+    }
+}
+
+/// `|gap| / size`; infinite if the arithmetic has broken down.
+pub(super) fn share(gap: f64, size: f64) -> f64 {
+    match gap.abs() / size {
+        _ if gap == 0.0 => 0.0,
+        share if share.is_nan() => f64::INFINITY,
+        share => share,
+    }
+}
+
+/// The size of a sum with this target, whose cells' sizes add up to `gross`. A method that adds
+/// to the prior reaches a zero target only to within the rounding of `prior_gross`.
+pub(super) fn size(target: f64, gross: f64, prior_gross: f64) -> f64 {
+    if target == 0.0 { gross.max(1e-3 * prior_gross) } else { gross.max(target.abs()) }
+}
+
+pub(super) trait Dual {
+    fn gaps(&mut self, multipliers: &[f64]) -> Gaps;
+
+    /// The Newton step from the multipliers last given to `gaps`.
+    fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64>;
+}
+
+/// Improves `multipliers`, and tells whether they meet the goal.
+pub(super) fn solve(
+    dual: &mut dyn Dual,
+    multipliers: &mut Vec<f64>,
+    goal: &Goal,
+    effort: &mut Effort,
+) -> bool {
+    let mut gaps = dual.gaps(multipliers);
+    let (mut before, mut best, mut best_step) = (f64::INFINITY, f64::INFINITY, 0);
+    for number in 0..goal.max_steps {
+        let worst = gaps.worst();
+        if worst < best / 2.0 {
+            (best, best_step) = (worst, number);
+        }
+        let is_spent = effort.total() >= goal.max_iterations || number - best_step > STEP_PATIENCE;
+        if goal.is_met(worst, before) || is_spent {
+            break;
+        }
+        let step = dual.step(&gaps, goal);
+        effort.steps += 1;
+        let Some((moved, next)) = search(dual, multipliers, &step, &gaps) else { break };
+        if worst <= goal.tolerance && next.worst() > worst {
+            break;
+        }
+        (*multipliers, gaps, before) = (moved, next, worst);
+    }
+    gaps.worst() <= goal.tolerance
+}
+
+/// Goes the whole step, or else to about where the gaps stop pointing along it.
+fn search(dual: &mut dyn Dual, from: &[f64], step: &[f64], gaps: &Gaps) -> Option<(Vec<f64>, Gaps)> {
+    let (start, worst) = (dot(step, &gaps.gaps), gaps.worst());
+    let mut go = |length: f64| {
+        let moved: Vec<f64> = from.iter().zip(step).map(|(y, step)| y + length * step).collect();
+        let gaps = dual.gaps(&moved);
+        (moved, gaps)
+    };
+    let (mut short, mut long, mut length) = ((0.0, start), (1.0, f64::NEG_INFINITY), 1.0);
+    for trial in 0..80 {
+        let (moved, gaps) = go(length);
+        let slope = dot(step, &gaps.gaps);
+        let is_near = (-1e-3 * start..=0.3 * start).contains(&slope);
+        // Near the end, rounding in large sums drowns the slope while small sums still gain.
+        let is_whole = trial == 0 && (slope >= 0.0 || gaps.worst() < 0.1 * worst);
+        if slope.is_finite() && (is_near || is_whole) {
+            return Some((moved, gaps));
+        }
+        if slope.is_finite() && slope > 0.0 {
+            short = (length, slope);
+        } else {
+            long = (length, if slope.is_finite() { slope } else { f64::NEG_INFINITY });
+        }
+        let secant = short.0 + (long.0 - short.0) * short.1 / (short.1 - long.1);
+        length = if short.0 == 0.0 {
+            secant.max(long.0 / 16.0).min(long.0 * 0.999)
+        } else if trial % 2 == 0 && secant > short.0 {
+            secant
+        } else {
+            (short.0 * long.0).sqrt()
+        };
+    }
+    (short.0 > 0.0).then(|| go(short.0))
+}
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Solves a positive definite system, given by its `product` and its diagonal, until no entry of
+/// the remainder exceeds its `allowed` value. Unknowns with a zero diagonal stay zero.
+pub(super) fn conjugate_gradients(
+    product: &dyn Fn(&[f64]) -> Vec<f64>,
+    diagonal: &[f64],
+    mut remainder: Vec<f64>,
+    allowed: &[f64],
+) -> Vec<f64> {
+    let count = diagonal.len();
+    let (mut solution, mut direction, mut energy) = (vec![0.0; count], vec![0.0; count], 1.0);
+    for _ in 0..(50 + 2 * count).min(2000) {
+        if (0..count).all(|at| diagonal[at] == 0.0 || remainder[at].abs() <= allowed[at]) {
+            break;
+        }
+        let scaled = remainder.iter().zip(diagonal).map(|(r, &d)| if d > 0.0 { r / d } else { 0.0 });
+        let scaled: Vec<f64> = scaled.collect();
+        let next_energy = dot(&scaled, &remainder);
+        direction.iter_mut().zip(&scaled).for_each(|(d, s)| *d = s + next_energy / energy * *d);
+        energy = next_energy;
+        let pushed = product(&direction);
+        let length = energy / dot(&direction, &pushed);
+        if !(length.is_finite() && length > 0.0) {
+            break;
+        }
+        solution.iter_mut().zip(&direction).for_each(|(x, d)| *x += length * d);
+        remainder.iter_mut().zip(&pushed).for_each(|(r, p)| *r -= length * p);
+    }
+    solution
+}

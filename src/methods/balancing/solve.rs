@@ -1,0 +1,371 @@
+//! The course of one solve: screen the problem, choose a solver, and prove the result or explain
+//! the failure.
+
+use super::certificate::{Evidence, list_changes};
+use super::conflict::{self, Verdict};
+use super::finding::{Finding, refuse};
+use super::grid::{Grid, Rule};
+use super::lines::{Lines, require_no_negative};
+use super::model::Model;
+use super::newton::{Effort, Goal};
+use super::problem::FittedSums;
+use super::system::System;
+use super::{Balanced, Method, Solver, flow, reweighted, screen};
+use crate::data::{Array, Audit, Diagnostic, Result, number, text};
+
+/// Up to this many cells, the flow test comes first and the solvers go on to the last digits.
+const SMALL: usize = 100_000;
+/// The Newton steps that a large problem gets before the flow test is thought worth its cost.
+const TRIAL_STEPS: usize = 25;
+
+/// A candidate result, which may or may not meet the sums.
+struct Fit {
+    cells: Vec<f64>,
+    /// One for each sum; logarithms under the methods that scale, except `ras_naive`.
+    multipliers: Vec<f64>,
+    common_factor: f64,
+    effort: Effort,
+    evidence: Evidence,
+}
+
+pub(super) fn balance(mut model: Model, audit: &mut Audit) -> Result<Balanced> {
+    let (mut lines, findings) = screened(&mut model, audit)?;
+    refuse(findings)?;
+    let options = model.problem.options;
+    if options.keeps_signs() {
+        if let Some(lines) = &lines {
+            if model.free.len() > SMALL
+                && let Some((model, fit)) = without_flow_test(&model, lines)?
+            {
+                return finish(&model, fit, audit);
+            }
+            match flow::forced_zeros(&model, lines) {
+                Ok(forced) => model.force_to_zero(&forced),
+                Err(finding) => refuse(vec![*finding])?,
+            }
+        }
+        if !model.has_only_totals() {
+            screen::wipe_out(&mut model);
+        }
+        if !model.forced.is_empty() {
+            model.require_bounds_in_reach()?;
+            lines = survey(&model)?;
+        }
+    }
+    let mut fit = attempt(&model, lines.as_ref(), usize::MAX, Effort::default())?;
+    // Conjugate gradients can stall on a matrix that a factorisation takes in its stride.
+    let may_retry = grid_rule(&model).is_some()
+        && options.solver != Solver::Sweeps
+        && options.method != Method::MinInformationLoss
+        && !options.method.is_heuristic()
+        && fit.effort.total() < options.max_iterations;
+    if !fit.holds(&model) && may_retry {
+        let goal = goal(&model, usize::MAX);
+        let second = in_general(&model, lines.as_ref(), Solver::Newton, &goal, fit.effort)?;
+        fit = if second.holds(&model) { second } else { fit };
+    }
+    if !fit.holds(&model) {
+        return Err(failure(&model, &fit));
+    }
+    finish(&model, fit, audit)
+}
+
+pub(super) fn diagnose(mut model: Model, audit: &mut Audit) -> Result<Vec<Finding>> {
+    let (lines, findings) = screened(&mut model, audit)?;
+    if !findings.is_empty() {
+        return Ok(findings);
+    }
+    let keeps_signs = model.problem.options.keeps_signs();
+    let mut reduced = model.clone();
+    match lines.filter(|_| keeps_signs).map(|lines| flow::forced_zeros(&model, &lines)) {
+        Some(Ok(forced)) => reduced.force_to_zero(&forced),
+        Some(Err(finding)) => return Ok(vec![*finding]),
+        None => {}
+    }
+    if !model.has_only_totals() {
+        if keeps_signs {
+            screen::wipe_out(&mut reduced);
+        }
+        match conflict::least_violation(&model) {
+            Verdict::Feasible => {}
+            Verdict::Conflict(finding) => return Ok(vec![finding]),
+            Verdict::Unknown => drop(balance(model, &mut Audit::default())?),
+        }
+    }
+    let finding = |&offset: &usize| {
+        let prior = &reduced.problem.prior;
+        let (value, cell) = (prior.values()[offset], prior.cell(offset));
+        let message = format!("the totals force {cell} from {} to 0", number::seen(value));
+        let finding = Finding::new("forced_zero", message, "Check that this is meant.", value);
+        match &reduced.layout {
+            Some(layout) => finding.on(layout, &layout.crossing(offset)),
+            None => finding,
+        }
+    };
+    Ok(reduced.forced.iter().map(finding).collect())
+}
+
+fn survey(model: &Model) -> Result<Option<Lines>> {
+    model.layout.as_ref().map(|layout| Lines::survey(model, layout)).transpose()
+}
+
+fn screened(model: &mut Model, audit: &mut Audit) -> Result<(Option<Lines>, Vec<Finding>)> {
+    let (mut lines, mut findings) = (survey(model)?, Vec::new());
+    if let Some(lines) = &mut lines {
+        lines.drop_rounding(model, audit);
+        findings = screen::two_way(model, lines);
+    } else if model.problem.options.method == Method::Ras {
+        require_no_negative(model)?;
+    }
+    if findings.is_empty() && !model.has_only_totals() {
+        findings = screen::general(model)?;
+    }
+    Ok((lines, findings))
+}
+
+/// Solves at once, and keeps the result if it shows that the flow test would find nothing.
+///
+/// Cells that are forced to zero cut their block in two, and can hold no more than the sums are
+/// missed by. So there are none if the cells above that amount still tie each block together.
+fn without_flow_test(model: &Model, lines: &Lines) -> Result<Option<(Model, Fit)>> {
+    let (mut model, mut wiped) = (model.clone(), None);
+    if lines.any_wiped_out() || !model.has_only_totals() {
+        screen::wipe_out(&mut model);
+        wiped = survey(&model)?;
+    }
+    let lines = wiped.as_ref().unwrap_or(lines);
+    let fit = attempt(&model, Some(lines), TRIAL_STEPS, Effort::default())?;
+    let missed: f64 = fit.evidence.sums.iter().map(|sum| (sum.0 - sum.1).abs()).sum();
+    // Sweeps creep towards a forced zero, so if they were enough there is none that matters.
+    let is_sound = fit.holds(&model)
+        && (fit.effort.steps == 0
+            || !model.problem.options.method.is_entropy()
+            || lines.blocks_by(|offset| fit.cells[offset].abs() > missed) == lines.blocks);
+    Ok(is_sound.then_some((model, fit)))
+}
+
+fn goal(model: &Model, max_steps: usize) -> Goal {
+    let options = &model.problem.options;
+    // A little inside the tolerance, since the final check adds the cells up in another order.
+    let tolerance = 0.95 * options.rel_tol;
+    let aim = if model.free.len() > SMALL { tolerance } else { tolerance * 1e-4 };
+    Goal { tolerance, aim, max_iterations: options.max_iterations, max_steps }
+}
+
+/// The rule under which the problem can be solved on the matrix as it lies.
+fn grid_rule(model: &Model) -> Option<Rule> {
+    let options = &model.problem.options;
+    match options.method {
+        _ if !model.has_only_totals() => None,
+        Method::RasNaive => Some(Rule::Naive),
+        _ if model.problem.has_factors() => Some(Rule::Scaling),
+        method => (method.is_insd() && !options.keep_signs).then_some(Rule::Additive),
+    }
+}
+
+fn attempt(model: &Model, lines: Option<&Lines>, max_steps: usize, mut effort: Effort) -> Result<Fit> {
+    let (options, goal) = (&model.problem.options, goal(model, max_steps));
+    let restore = |cells: &mut [f64]| model.held.iter().for_each(|(&at, &value)| cells[at] = value);
+    match (lines, grid_rule(model)) {
+        (Some(lines), Some(rule)) => {
+            let mut grid = Grid::new(lines, rule);
+            let mut of_lines = match options.method {
+                Method::MinInformationLoss => grid.solve_for_shares(options.solver, &goal, &mut effort)?,
+                _ => grid.solve(options.solver, &goal, &mut effort),
+            };
+            if rule != Rule::Naive {
+                pin(lines, &mut of_lines);
+            }
+            let (mut cells, common_factor) = (grid.cells(&of_lines), grid.common_factor);
+            let shown: Vec<f64> = of_lines.iter().map(|&y| reported(model, y)).collect();
+            let evidence = Evidence::gather_matrix(model, lines, &cells, (rule, common_factor, &shown));
+            restore(&mut cells);
+            let mut multipliers = vec![0.0; model.limits.len()];
+            scatter(lines, &of_lines, &mut multipliers);
+            Ok(Fit { cells, multipliers, common_factor, effort, evidence })
+        }
+        (Some(lines), None) if options.method == Method::AdditiveRasReweighted => {
+            let mut cells = reweighted::solve(lines, options.first, &goal, &mut effort);
+            restore(&mut cells);
+            let multipliers = vec![0.0; model.limits.len()];
+            let evidence = Evidence::gather(model, &cells, &multipliers);
+            Ok(Fit { cells, multipliers, common_factor: 1.0, effort, evidence })
+        }
+        _ => in_general(model, lines, options.solver, &goal, effort),
+    }
+}
+
+fn in_general(model: &Model, lines: Option<&Lines>, solver: Solver, goal: &Goal, mut effort: Effort) -> Result<Fit> {
+    let mut system = System::new(model);
+    let mut multipliers = system.solve(solver, goal, &mut effort)?;
+    let cells = system.cells(&multipliers);
+    if let Some(lines) = lines {
+        let of_line = |line| lines.layout.limit(line).map_or(0.0, |at| multipliers[at]);
+        let mut of_lines: Vec<f64> = (0..lines.layout.lines()).map(of_line).collect();
+        pin(lines, &mut of_lines);
+        scatter(lines, &of_lines, &mut multipliers);
+    }
+    let evidence = Evidence::gather(model, &cells, &multipliers);
+    Ok(Fit { cells, multipliers, common_factor: 1.0, effort, evidence })
+}
+
+/// Makes the multipliers unique: that of the last column of each closed block becomes zero.
+fn pin(lines: &Lines, multipliers: &mut [f64]) {
+    for block in lines.closed_blocks() {
+        let shift = block.last().map_or(0.0, |&column| multipliers[column]);
+        for &line in block {
+            multipliers[line] += if line < lines.layout.rows { shift } else { -shift };
+        }
+    }
+}
+
+fn scatter(lines: &Lines, of_lines: &[f64], of_sums: &mut [f64]) {
+    for (line, &multiplier) in of_lines.iter().enumerate() {
+        if let Some(at) = lines.layout.limit(line) {
+            of_sums[at] = multiplier;
+        }
+    }
+}
+
+fn reported(model: &Model, multiplier: f64) -> f64 {
+    let is_logarithm = model.problem.has_factors() && model.problem.options.method != Method::RasNaive;
+    if is_logarithm { multiplier.exp() } else { multiplier }
+}
+
+impl Fit {
+    fn holds(&self, model: &Model) -> bool {
+        self.evidence.worst().1 <= model.problem.options.rel_tol
+    }
+}
+
+fn failure(model: &Model, fit: &Fit) -> Diagnostic {
+    if !model.has_only_totals()
+        && let Verdict::Conflict(finding) = conflict::least_violation(model)
+    {
+        return Diagnostic::new(finding.code, finding.message).help(finding.remedy);
+    }
+    let (options, worst) = (&model.problem.options, fit.evidence.worst().0);
+    let (value, required, _) = fit.evidence.sums[worst];
+    let (sum, value, required) = (model.sum_label(worst), number::seen(value), number::seen(required));
+    let message = format!("after {}, `{sum}` is {value} where it must be {required}", fit.effort);
+    Diagnostic::new("not_converged", message).help(if options.method.is_heuristic() {
+        "This method need not converge. Use `gras` or `insd`."
+    } else if options.solver == Solver::Sweeps {
+        "Sweeps can crawl. Leave `solver` out, so that Newton's method takes over."
+    } else if fit.effort.total() >= options.max_iterations {
+        "Raise `max_iterations`."
+    } else {
+        "The constraints conflict or nearly so, or the prior is far from the scale of the totals. \
+         Run `check_balance`, rescale with `prior_scale`, or raise `rel_tol`."
+    })
+}
+
+fn finish(model: &Model, fit: Fit, audit: &mut Audit) -> Result<Balanced> {
+    let (problem, options) = (&model.problem, &model.problem.options);
+    audit.note("solver", format!("`{}` took {}", options.method.name(), fit.effort));
+    fit.evidence.certify(model, &fit.cells, audit)?;
+    warn_of_zeros(model, &fit, audit);
+    note_reconciled_totals(model, &fit, audit);
+
+    let mut shown: Vec<f64> = fit.multipliers.iter().map(|&y| reported(model, y)).collect();
+    if problem.has_factors() && !model.forced.is_empty() {
+        zero_factors_of_wiped_sums(model, &mut shown);
+    }
+    let (unit, mut start) = (model.unit.as_deref(), 0);
+    let sums = problem.sums.iter().map(|sums| {
+        let own = start..start + sums.targets.len();
+        start = own.end;
+        let array = |of: &dyn Fn(usize) -> f64| Array::new(sums.targets.dims().to_vec(), own.clone().map(of).collect());
+        Ok(FittedSums {
+            multipliers: array(&|at| shown[at])?,
+            achieved: array(&|at| fit.evidence.sums[at].0)?.with_unit(unit),
+            required: array(&|at| fit.evidence.sums[at].1)?.with_unit(unit),
+        })
+    });
+    let sums = sums.collect::<Result<_>>()?;
+    let over_cells = |values| Ok(problem.prior.rebuilt(model.dims().to_vec(), values)?.with_unit(unit));
+    let posterior = options.with_posterior_sd.then(|| System::new(model).posterior_sd(&fit.multipliers));
+    Ok(Balanced {
+        sums,
+        common_factor: Array::scalar(fit.common_factor),
+        objective: options.with_objective.then(|| Array::scalar(objective(model, &fit))),
+        posterior_sd: posterior.map(|sd| over_cells(sd?)).transpose()?,
+        result: over_cells(fit.cells)?,
+    })
+}
+
+/// A sum of positive cells that are all forced to zero shows the factor 0, as RAS would give it.
+fn zero_factors_of_wiped_sums(model: &Model, factors: &mut [f64]) {
+    let (prior, mut wiped) = (model.problem.prior.values(), vec![None; factors.len()]);
+    model.for_each(|cell, sum, coefficient| {
+        if prior[cell] != 0.0 && model.problem.hold(cell).is_none() {
+            let is_gone = model.free.values()[cell] == 0.0 && prior[cell] > 0.0 && coefficient > 0.0;
+            wiped[sum] = Some(wiped[sum].unwrap_or(true) && is_gone);
+        }
+    });
+    for ((factor, wiped), limit) in factors.iter_mut().zip(wiped).zip(&model.limits) {
+        if wiped == Some(true) && limit.exact().is_some() {
+            *factor = 0.0;
+        }
+    }
+}
+
+fn warn_of_zeros(model: &Model, fit: &Fit, audit: &mut Audit) {
+    let prior = &model.problem.prior;
+    if !model.forced.is_empty() {
+        let first = model.forced.iter().take(5).map(|&offset| prior.cell(offset).to_string());
+        let (count, first) = (text::count(model.forced.len(), "cell"), first.collect::<Vec<_>>().join(", "));
+        let lead = if model.forced.len() > 5 { ", first" } else { ":" };
+        audit.warn("forced_zero", format!("the totals can be met only with {count} at zero{lead} {first}"));
+        let changes = model.forced.iter().map(|&offset| (offset, prior.values()[offset], 0.0));
+        list_changes(model, changes, "forced to zero by the totals", audit);
+    }
+    if let Some(layout) = model.layout.as_ref().filter(|_| model.problem.options.method.is_heuristic()) {
+        let mut survives = vec![None; layout.lines()];
+        for offset in (0..prior.len()).filter(|&offset| model.free.values()[offset] != 0.0) {
+            for line in layout.crossing(offset) {
+                survives[line] = Some(survives[line] == Some(true) || fit.cells[offset] != 0.0);
+            }
+        }
+        let wiped = (0..layout.lines()).filter(|&line| survives[line] == Some(false));
+        let wiped: Vec<String> = wiped.map(|line| layout.name(line)).collect();
+        if !wiped.is_empty() {
+            let lines = text::join_up_to(wiped, 8);
+            audit.warn("line_wiped_out", format!("all cells of {lines} became zero and could not recover"));
+        }
+    }
+}
+
+fn note_reconciled_totals(model: &Model, fit: &Fit, audit: &mut Audit) {
+    let uncertain: Vec<usize> = (0..model.limits.len()).filter(|&at| model.limits[at].sd > 0.0).collect();
+    if !uncertain.is_empty() && model.problem.prior_sd.is_none() {
+        let text = "without `prior_sd`, how far the totals give way depends on the unit of the data";
+        audit.warn("unit_dependent", text);
+    }
+    let mut far = Vec::new();
+    for at in uncertain {
+        let (limit, reconciled, (sums, cell)) = (model.limits[at], fit.evidence.sums[at].1, model.sum(at));
+        let shift = (reconciled - limit.lower) / limit.sd;
+        let by = format!("by {} standard deviations", text::seen(number::rounded(shift, 3)));
+        if shift.abs() > 3.0 {
+            far.push(format!("`{}` {by}", sums.label(&cell)));
+        }
+        audit.change(cell, limit.lower, reconciled, format!("`{}` gave way {by}", sums.name));
+    }
+    if !far.is_empty() {
+        audit.warn("total_far_off", format!("reconciling moved {}", text::join_up_to(far, 8)));
+    }
+}
+
+fn objective(model: &Model, fit: &Fit) -> f64 {
+    let problem = &model.problem;
+    let cells = || (0..fit.cells.len()).filter(|&offset| problem.hold(offset).is_none());
+    if problem.options.method == Method::MinInformationLoss {
+        let pairs = || cells().map(|at| (fit.cells[at].abs(), problem.prior.values()[at].abs()));
+        let (all, prior_all) = (number::sum(pairs().map(|p| p.0)), number::sum(pairs().map(|p| p.1)));
+        let shares = pairs().filter(|pair| pair.0 > 0.0).map(|(x, a)| (x / all, a / prior_all));
+        return number::sum(shares.map(|(p, q)| p * (p / q).ln()));
+    }
+    let of_totals = model.limits.iter().zip(&fit.multipliers).map(|(limit, y)| (limit.sd * y).powi(2) / 2.0);
+    number::sum(cells().map(|at| problem.response(at).loss(fit.cells[at])).chain(of_totals))
+}

@@ -1,0 +1,315 @@
+//! The arguments that the balancing ops share, and how they become a problem.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::data::written::{Never, Shaped};
+use crate::data::{Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, number};
+use crate::methods::balancing::{CellTerms, Options, Problem, Sums, group_positions, spread_over};
+use crate::ops::{Input, Inputs, Trail};
+
+/// Declares an op's struct: its own fields, then those that every balancing op takes.
+macro_rules! with_balancing_arguments {
+    ($(#[$page:meta])* pub struct $op:ident { $($own:tt)* }) => {
+        $(#[$page])*
+        #[derive(serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        pub struct $op {
+            $($own)*
+            /// What "nearest to the prior" means.
+            #[serde(default)]
+            method: $crate::methods::balancing::Method,
+            /// Stops a cell at zero where the method would flip its sign.
+            #[serde(default)]
+            keep_signs: bool,
+            /// What happens to the zero cells of the prior.
+            #[serde(default)]
+            zeros: $crate::methods::balancing::Zeros,
+            /// What happens to the negative cells of the prior.
+            #[serde(default)]
+            negatives: $crate::methods::balancing::Negatives,
+            /// Known cells: an array that is missing or lacks the labels elsewhere, or a list of
+            /// `where` and `value`. A cell that is zero in the prior may be fixed too.
+            fixed: Option<super::arguments::Fixed>,
+            /// Limits on single cells. Where entries overlap, the tightest holds.
+            #[serde(default)]
+            bounds: $crate::data::written::OneOrMany<super::arguments::Bound>,
+            /// Further sums over chosen cells, or a whole coarser table.
+            #[serde(default)]
+            blocks: $crate::data::written::OneOrMany<super::arguments::Block>,
+            /// The standard deviation of each prior cell; 0 holds the cell. For `gls`, `ras`,
+            /// `gras` and `reverse_entropy`.
+            prior_sd: Option<$crate::ops::Input>,
+            /// A positive number to multiply the prior by first.
+            prior_scale: Option<$crate::ops::Input>,
+            /// How the multipliers are found.
+            #[serde(default)]
+            solver: $crate::methods::balancing::Solver,
+            /// A sum may miss its target by this share of the target or of the summed sizes of
+            /// its cells, whichever is larger. Default: 1e-10.
+            rel_tol: Option<f64>,
+            /// The most sweeps and Newton steps in all. Default: 10000.
+            max_iterations: Option<usize>,
+        }
+
+        impl $op {
+            fn shared(&self) -> super::arguments::Shared<'_> {
+                let defaults = $crate::methods::balancing::Options::of(self.method);
+                super::arguments::Shared {
+                    prior: &self.prior,
+                    fixed: self.fixed.as_ref(),
+                    bounds: &self.bounds,
+                    blocks: &self.blocks,
+                    prior_sd: self.prior_sd.as_ref(),
+                    prior_scale: self.prior_scale.as_ref(),
+                    options: $crate::methods::balancing::Options {
+                        keep_signs: self.keep_signs,
+                        zeros: self.zeros,
+                        negatives: self.negatives,
+                        solver: self.solver,
+                        rel_tol: self.rel_tol.unwrap_or(defaults.rel_tol),
+                        max_iterations: self.max_iterations.unwrap_or(defaults.max_iterations),
+                        ..defaults
+                    },
+                }
+            }
+        }
+    };
+}
+pub(super) use with_balancing_arguments;
+
+pub(super) type Fixed = Shaped<Input, Vec<FixedCells>, Never>;
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct FixedCells {
+    /// A label or a list of labels by dimension; a dimension left out is taken whole.
+    #[serde(rename = "where")]
+    cells: Selection,
+    /// The value of each of those cells: a number, or an array that has them.
+    value: Input,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Bound {
+    /// The cells to bound; all by default.
+    #[serde(rename = "where", default)]
+    cells: Selection,
+    /// The least value: a number, or an array that is missing where there is no limit.
+    lower: Option<Input>,
+    /// The greatest value, likewise.
+    upper: Option<Input>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub(super) struct Block {
+    /// The cells to add up; all by default.
+    #[serde(rename = "where", default)]
+    cells: Selection,
+    /// Their sum. An array states one sum for each of its cells that is not missing; its
+    /// dimensions are named as the prior's.
+    value: Option<Input>,
+    /// In place of `value`: the least that the sum may be.
+    lower: Option<Input>,
+    /// In place of `value`: the most that the sum may be.
+    upper: Option<Input>,
+    /// The standard deviation of `value`; 0 or none makes it exact.
+    sd: Option<Input>,
+    /// For each dimension in which the sums are coarser than the prior, a table of two columns:
+    /// label and group. A label that is not in it stands for itself.
+    #[serde(default)]
+    groups: IndexMap<String, Input>,
+}
+
+pub(super) struct Shared<'a> {
+    pub prior: &'a Input,
+    pub fixed: Option<&'a Fixed>,
+    pub bounds: &'a [Bound],
+    pub blocks: &'a [Block],
+    pub prior_sd: Option<&'a Input>,
+    pub prior_scale: Option<&'a Input>,
+    pub options: Options,
+}
+
+/// Values for chosen cells.
+type Entry<'a> = (Option<&'a Selection>, &'a Input);
+
+impl Shared<'_> {
+    pub fn validate(&self) -> Result<()> {
+        for (number, block) in (1..).zip(self.blocks) {
+            let is_range = block.lower.is_some() || block.upper.is_some();
+            if block.value.is_some() == is_range || (is_range && block.sd.is_some()) {
+                let message = "a block needs either a `value`, with or without `sd`, or limits";
+                return Err(Diagnostic::new("conflicting_keys", message)
+                    .help("Give `value`, or one or both of `lower` and `upper`.")
+                    .at_argument(&format!("blocks.{number}")));
+            }
+        }
+        if let Some(at) = self.bounds.iter().position(|b| b.lower.is_none() && b.upper.is_none()) {
+            return Err(Diagnostic::new("missing_key", "a bound needs `lower` or `upper`")
+                .help("Give one or both.")
+                .at_argument(&format!("bounds.{}", at + 1)));
+        }
+        self.options.validate(self.prior_sd.is_some())
+    }
+
+    /// The prior, times `prior_scale`.
+    pub fn scaled_prior(&self, inputs: Inputs) -> Result<Array> {
+        let prior = inputs.array(self.prior)?;
+        let Some(input) = self.prior_scale else { return Ok(prior.clone()) };
+        match inputs.scalar(input)? {
+            1.0 => Ok(prior.clone()),
+            scale if scale > 0.0 => Ok(prior.map(|cell| cell * scale).with_unit(None)),
+            scale => {
+                let message = format!("`prior_scale` is {}", number::seen(scale));
+                Err(input.blame()(Diagnostic::new("invalid_value", message).help("It must be positive.")))
+            }
+        }
+    }
+
+    /// The problem with the op's own `sums`, then the blocks.
+    pub fn problem(&self, inputs: Inputs, prior: Array, mut sums: Vec<Sums>) -> Result<Problem> {
+        for (number, block) in (1..).zip(self.blocks) {
+            let name = format!("blocks.{number}");
+            sums.push(block.sums(&name, inputs, &prior).map_err(|error| error.at_argument(&name))?);
+        }
+        let dims = prior.dims();
+        let prior_sd = self.prior_sd.map(|input| {
+            let sd = inputs.numbers(input)?.broadcast(dims, [&self.prior.name(), &input.name()]);
+            sd.map_err(input.blame())
+        });
+        let [lower, upper] = self.bound_entries();
+        let mut problem = Problem::new(prior.clone(), sums, self.options);
+        problem.prior_sd = prior_sd.transpose()?;
+        problem.fixed = lay_out(inputs, dims, &self.fixed_entries(), None)?;
+        problem.lower = lay_out(inputs, dims, &lower, Some(f64::max))?;
+        problem.upper = lay_out(inputs, dims, &upper, Some(f64::min))?;
+        Ok(problem)
+    }
+
+    pub fn cell_terms(&self, trail: &Trail, problem: &Problem, cell: &Cell) -> Result<CellTerms> {
+        let mut prior = trail.cell(self.prior, cell)?;
+        if let Some(scale) = self.prior_scale {
+            prior = Term::product([prior, trail.cell(scale, cell)?]);
+        }
+        let mut terms = CellTerms::new(prior, trail.all_inputs());
+        terms.prior_sd = self.prior_sd.map(|sd| trail.cell(sd, cell)).transpose()?;
+        let stated = |entries: &[Entry]| -> Vec<Term> {
+            let chosen = |cells: &Selection| {
+                cells.0.iter().all(|(dim, labels)| labels.iter().any(|l| cell.get(dim) == Some(l)))
+            };
+            let entries = entries.iter().filter(|(cells, _)| cells.is_none_or(chosen));
+            // An array that lacks the cell's labels says nothing of it.
+            let terms = entries.filter_map(|(_, input)| trail.cell(input, cell).ok());
+            terms.filter(|term| !term.value.is_nan()).collect()
+        };
+        let is_fixed = problem.fixed.as_ref().map(|fixed| fixed.get(cell)).transpose()?;
+        terms.limits = match is_fixed.filter(|value| !value.is_nan()) {
+            Some(_) => stated(&self.fixed_entries()),
+            None => stated(&self.bound_entries().concat()),
+        };
+        Ok(terms)
+    }
+
+    /// The working of one target of the block at `position`.
+    pub fn block_total(&self, trail: &Trail, position: usize, sum: &Cell) -> Term {
+        let block = &self.blocks[position];
+        let ends = [&block.value, &block.lower, &block.upper].into_iter().flatten();
+        let mut ends: Vec<Term> = ends.filter_map(|end| trail.cell(end, sum).ok()).collect();
+        ends.retain(|end| !end.value.is_nan());
+        if ends.len() == 1 { ends.remove(0) } else { Term::derived("its limits", MISSING, ends) }
+    }
+
+    fn fixed_entries(&self) -> Vec<Entry<'_>> {
+        match self.fixed {
+            Some(Shaped::Single(array)) => vec![(None, array)],
+            Some(Shaped::List(list)) => list.iter().map(|f| (Some(&f.cells), &f.value)).collect(),
+            Some(Shaped::Map(_)) | None => Vec::new(),
+        }
+    }
+
+    fn bound_entries(&self) -> [Vec<Entry<'_>>; 2] {
+        let ends: [fn(&Bound) -> Option<&Input>; 2] = [|b| b.lower.as_ref(), |b| b.upper.as_ref()];
+        ends.map(|end| self.bounds.iter().filter_map(|b| Some((Some(&b.cells), end(b)?))).collect())
+    }
+}
+
+/// One array over `dims` from the entries, missing elsewhere. Two values for a cell are merged by
+/// `tighter`, or else must agree.
+fn lay_out(
+    inputs: Inputs,
+    dims: &[Dim],
+    entries: &[Entry],
+    tighter: Option<fn(f64, f64) -> f64>,
+) -> Result<Option<Array>> {
+    if entries.is_empty() {
+        return Ok(None);
+    }
+    let mut all = Array::filled(dims.to_vec(), MISSING)?;
+    for &(cells, input) in entries {
+        let (given, name) = (inputs.array(input)?, input.name());
+        let unit = common_unit([("an earlier entry", &all), (&name, given)]).map_err(input.blame())?;
+        let spread = match given.dims() {
+            [] => given.clone(),
+            _ => spread_over(given, dims, &name).map_err(input.blame())?,
+        };
+        for offset in cells.unwrap_or(&Selection::default()).offsets(dims).map_err(input.blame())? {
+            let (old, new) = (all.values()[offset], spread.values()[offset % spread.len()]);
+            all.values_mut()[offset] = match tighter {
+                Some(tighter) => tighter(old, new),
+                None if old.is_nan() || new.is_nan() || old == new => old.max(new),
+                None => {
+                    let (cell, old, new) = (all.cell(offset), number::seen(old), number::seen(new));
+                    let message = format!("{cell} is fixed both at {old} and at {new}");
+                    return Err(input.blame()(Diagnostic::new("repeated_cell", message).help("Keep one of them.")));
+                }
+            };
+        }
+        all = all.with_unit(unit.as_deref());
+    }
+    Ok(Some(all))
+}
+
+impl Block {
+    fn sums(&self, name: &str, inputs: Inputs, prior: &Array) -> Result<Sums> {
+        let array = |input: &Option<Input>| {
+            input.as_ref().map(|input| inputs.array(input)?.facing(prior.dims())).transpose()
+        };
+        let (first, upper) = (array(&self.value)?.or(array(&self.lower)?), array(&self.upper)?);
+        let widest = first.iter().chain(&upper).rev().max_by_key(|array| array.dims().len());
+        let dims = widest.map(Array::dims).unwrap_or_default();
+        let targets = first.clone().unwrap_or(Array::scalar(MISSING)).broadcast(dims, ["`upper`", "`lower`"])?;
+        if self.value.is_some() && dims.is_empty() {
+            targets.require_finite(&format!("`{name}.value`"))?;
+        }
+        self.groups.keys().try_for_each(|dim| targets.axis(dim).map(drop))?;
+        let groups = dims.iter().map(|coarse| {
+            let table = self.groups.get(&coarse.name).map(|table| inputs.table(table)).transpose()?;
+            let pairs = table.map(group_pairs).transpose()?.unwrap_or_default();
+            group_positions(prior.dim(&coarse.name)?, coarse, &pairs)
+        });
+        let mut sums = Sums::grouped(name, targets, groups.collect::<Result<_>>()?);
+        if self.value.is_none() {
+            sums = sums.up_to(upper.as_ref().unwrap_or(&Array::scalar(MISSING)))?;
+        }
+        if let Some(sd) = array(&self.sd)? {
+            sums = sums.with_sd(&sd)?;
+        }
+        sums.within(prior, &self.cells)
+    }
+}
+
+/// The group of each label, from a table of these two columns.
+pub(super) fn group_pairs(table: &Table) -> Result<IndexMap<String, String>> {
+    let [label, group] = table.names()[..] else {
+        let message = format!("a table of groups needs two columns, but has {}", table.names().len());
+        return Err(Diagnostic::new("invalid_table", message).help("Give the label, then its group."));
+    };
+    let mut pairs = IndexMap::new();
+    for (label, group) in table.labels(label)?.into_iter().zip(table.labels(group)?) {
+        if let Some(other) = pairs.insert(label.clone(), group.clone()).filter(|other| *other != group) {
+            let message = format!("`{label}` is in both the groups `{other}` and `{group}`");
+            return Err(Diagnostic::new("repeated_label", message).help("Keep one of them."));
+        }
+    }
+    Ok(pairs)
+}
