@@ -32,7 +32,8 @@ impl Evidence {
     /// Reads any result. Prices are added up anew from the problem's sums, not the solver's.
     pub fn gather(model: &Model, cells: &[f64], multipliers: &[f64]) -> Evidence {
         let (prior, method) = (model.free.values(), model.problem.options.method);
-        let (mut prices, mut sums) = (vec![[0.0; 2]; cells.len()], vec![[0.0; 3]; multipliers.len()]);
+        let (mut prices, mut sums) =
+            (vec![[0.0; 2]; cells.len()], vec![[0.0; 3]; multipliers.len()]);
         let adds = f64::from(!method.is_entropy());
         model.for_each(|cell, sum, coefficient| {
             let (price, value) = (coefficient * multipliers[sum], coefficient * cells[cell]);
@@ -41,7 +42,9 @@ impl Evidence {
             sums[sum] = [net + value, gross + value.abs(), prior_gross + adds * prior[cell].abs()];
         });
         let (mut formula, mut furthest, mut stopped) = ((0, (0.0, 0.0, 0.0)), 0.0, Vec::new());
-        for (offset, &[price, gross_price]) in prices.iter().enumerate().filter(|_| !method.is_heuristic()) {
+        for (offset, &[price, gross_price]) in
+            prices.iter().enumerate().filter(|_| !method.is_heuristic())
+        {
             let cell = model.response(offset);
             let ((unbounded, slope), expected) = (cell.unbounded(price), cell.at(price).0);
             let rounding = if slope.is_finite() { slope * gross_price } else { 0.0 };
@@ -79,14 +82,16 @@ impl Evidence {
         (rule, common_factor, multipliers): (Rule, f64, &[f64]),
     ) -> Evidence {
         let (layout, matrix) = (&lines.layout, lines.matrix());
-        let (n, band_rows, of_columns) = (layout.columns, matrix.band_rows(), &multipliers[layout.rows..]);
+        let (n, band_rows, of_columns) =
+            (layout.columns, matrix.band_rows(), &multipliers[layout.rows..]);
         let band = |(band, (prior, cells)): (usize, (&[f64], &[f64]))| {
             let (mut rows, mut extremes) = (Vec::<Pair>::new(), Vec::<[f64; 4]>::new());
             let [mut nets, mut grosses, mut expected] = [(); 3].map(|()| vec![0.0; n]);
             Arch::new().dispatch(
                 #[inline(always)]
                 || {
-                    for (at, (a, x)) in prior.chunks_exact(n).zip(cells.chunks_exact(n)).enumerate() {
+                    for (at, (a, x)) in prior.chunks_exact(n).zip(cells.chunks_exact(n)).enumerate()
+                    {
                         let own = multipliers[band * band_rows + at];
                         formulas(rule, common_factor, a, own, of_columns, &mut expected);
                         for ((x, net), gross) in x.iter().zip(&mut nets).zip(&mut grosses) {
@@ -115,7 +120,8 @@ impl Evidence {
             let ([held, held_gross], [up, down]) = (lines.held[line], lines.parts[line]);
             let required = model.limits[at].required(0.0, net + held);
             let prior_gross = if rule == Rule::Additive { up + down } else { 0.0 };
-            sums[at] = (net + held, required, newton::size(required, gross + held_gross, prior_gross));
+            sums[at] =
+                (net + held, required, newton::size(required, gross + held_gross, prior_gross));
         }
         let row_of = |which: usize| highest(extremes.iter().map(|row| row[which]).enumerate());
         let locate = |row: usize, against: &[f64], measure: fn(f64, f64) -> f64| {
@@ -143,7 +149,8 @@ impl Evidence {
 
     /// Checks and records the identities, and what the result has done to the prior.
     pub fn certify(&self, model: &Model, cells: &[f64], audit: &mut Audit) -> Result<()> {
-        let (problem, options, exact) = (&model.problem, &model.problem.options, Tolerance::relative(0.0));
+        let (problem, options, exact) =
+            (&model.problem, &model.problem.options, Tolerance::relative(0.0));
         let place = |offset: usize| problem.prior.cell(offset).to_string();
         let mut start = 0;
         for sums in &problem.sums {
@@ -170,18 +177,32 @@ impl Evidence {
         }
         let mut verify_all = |name: &str, tolerance, triple, at: String| -> Result<()> {
             audit.verify(name, tolerance, [triple], |_| at)?;
-            audit.identities.last_mut().into_iter().for_each(|identity| identity.cells = cells.len());
+            audit
+                .identities
+                .last_mut()
+                .into_iter()
+                .for_each(|identity| identity.cells = cells.len());
             Ok(())
         };
         if options.keeps_signs() {
-            verify_all("no cell changes its sign", exact, (self.flips as f64, 0.0, 0.0), String::new())?;
+            verify_all(
+                "no cell changes its sign",
+                exact,
+                (self.flips as f64, 0.0, 0.0),
+                String::new(),
+            )?;
         }
         if problem.has_multipliers() {
             let name = match options.method {
                 Method::RasNaive => "each cell is its prior times its factors",
                 _ => "optimality: each cell, zeros included, equals its formula at the multipliers",
             };
-            verify_all(name, Tolerance::relative(FORMULA_TOLERANCE), self.formula.1, place(self.formula.0))?;
+            verify_all(
+                name,
+                Tolerance::relative(FORMULA_TOLERANCE),
+                self.formula.1,
+                place(self.formula.0),
+            )?;
         }
         self.describe(model, cells, audit);
         Ok(())
@@ -194,11 +215,17 @@ impl Evidence {
             format!("{} from {old} to {new}", prior.cell(offset))
         };
         let [absolute, relative] = self.largest_changes.map(moved);
-        audit.note("largest_changes", format!("largest change: {absolute}; relative to its prior: {relative}"));
+        audit.note(
+            "largest_changes",
+            format!("largest change: {absolute}; relative to its prior: {relative}"),
+        );
         if self.flips > 0 {
-            let flipped = |&at: &usize| model.free.values()[at] != 0.0 && prior.values()[at] * cells[at] < 0.0;
+            let flipped = |&at: &usize| {
+                model.free.values()[at] != 0.0 && prior.values()[at] * cells[at] < 0.0
+            };
             let named: Vec<String> = (0..cells.len()).filter(flipped).take(5).map(moved).collect();
-            let (count, lead) = (text::count(self.flips, "cell"), if self.flips > 5 { ", first" } else { ":" });
+            let (count, lead) =
+                (text::count(self.flips, "cell"), if self.flips > 5 { ", first" } else { ":" });
             audit.warn("signs_flipped", format!("{count} changed sign{lead} {}", named.join("; ")));
         }
         let stopped = self.stopped.iter().map(|&(offset, free)| (offset, free, cells[offset]));
@@ -219,7 +246,9 @@ pub(super) fn list_changes(
     }
     match changes.count() {
         0 => {}
-        more => audit.note("changes_not_listed", format!("{} {reason}", text::count(more, "more cell"))),
+        more => {
+            audit.note("changes_not_listed", format!("{} {reason}", text::count(more, "more cell")))
+        }
     }
 }
 

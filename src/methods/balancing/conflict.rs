@@ -34,7 +34,8 @@ pub(super) fn least_violation(model: &Model) -> Verdict {
     let mut programme = Problem::new(OptimizationDirection::Minimize);
     let cells = (0..free.len()).map(|offset| {
         let cell = model.response(offset);
-        (free[offset] != 0.0).then(|| programme.add_var(0.0, (cell.lower / unit, cell.upper / unit)))
+        (free[offset] != 0.0)
+            .then(|| programme.add_var(0.0, (cell.lower / unit, cell.upper / unit)))
     });
     let cells: Vec<_> = cells.collect();
     let mut terms = vec![std::collections::BTreeMap::new(); model.limits.len()];

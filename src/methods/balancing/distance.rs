@@ -38,7 +38,11 @@ pub struct Measure {
     pub part: fn(f64, f64, &Norms) -> f64,
 }
 
-const fn measure(name: &'static str, gathering: Gathering, part: fn(f64, f64, &Norms) -> f64) -> Measure {
+const fn measure(
+    name: &'static str,
+    gathering: Gathering,
+    part: fn(f64, f64, &Norms) -> f64,
+) -> Measure {
     Measure { name, gathering, part }
 }
 
@@ -86,7 +90,8 @@ pub fn distances(estimate: &Array, reference: &Array, audit: &mut Audit) -> Resu
     let sides = ["the reference", "the estimate"];
     common_unit(sides.into_iter().zip([reference, estimate]))?;
     let estimate = estimate.facing(reference.dims())?;
-    let outer = estimate.dims_except(&reference.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
+    let outer =
+        estimate.dims_except(&reference.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
     let estimate = estimate.aligned(&[&outer, reference.dims()].concat(), sides)?;
     let (a, mut values) = (reference.values(), Vec::new());
     for at in 0..outer.iter().map(Dim::len).product() {
@@ -99,7 +104,10 @@ pub fn distances(estimate: &Array, reference: &Array, audit: &mut Audit) -> Resu
             let cause = match (0..a.len()).find(|&cell| !entropy(x[cell], a[cell]).is_finite()) {
                 Some(cell) => {
                     let (x, a) = (number::seen(x[cell]), number::seen(a[cell]));
-                    format!("the estimate is {x} and the reference {a}{}", reference.cell(cell).phrase())
+                    format!(
+                        "the estimate is {x} and the reference {a}{}",
+                        reference.cell(cell).phrase()
+                    )
                 }
                 None => "a table is all zero".to_owned(),
             };

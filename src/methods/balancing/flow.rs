@@ -41,13 +41,15 @@ pub(super) fn forced_zeros(model: &Model, lines: &Lines) -> Result<Vec<usize>, B
         network.extend_with_edges([(hub, line, UNLIMITED), (line, hub, UNLIMITED)]);
     }
     for (node, &supply) in supplies.iter().enumerate().filter(|(_, supply)| **supply != 0) {
-        let (from, to) = if supply > 0 { (source, node_index(node)) } else { (node_index(node), sink) };
+        let (from, to) =
+            if supply > 0 { (source, node_index(node)) } else { (node_index(node), sink) };
         network.add_edge(from, to, supply.unsigned_abs());
     }
     let (_, flows) = dinics(&network, source, sink);
 
     // What is left of the network: every arc with room, and every arc in use turned round.
-    let size = |node: NodeIndex| supplies.get(node.index()).map_or(0.0, |s| s.unsigned_abs() as f64);
+    let size =
+        |node: NodeIndex| supplies.get(node.index()).map_or(0.0, |s| s.unsigned_abs() as f64);
     let mut left = network.filter_map(
         |_, _| Some(()),
         |edge, &capacity| (flows[edge.index()] < capacity).then_some(()),
@@ -64,7 +66,8 @@ pub(super) fn forced_zeros(model: &Model, lines: &Lines) -> Result<Vec<usize>, B
         false => (surplus, 0),
         true => (Bfs::new(Reversed(&left), sink).iter(Reversed(&left)).collect(), 1),
     };
-    let mut stuck: Vec<usize> = stuck.iter().map(|node| node.index()).filter(|&n| n < count).collect();
+    let mut stuck: Vec<usize> =
+        stuck.iter().map(|node| node.index()).filter(|&n| n < count).collect();
     stuck.sort_unstable();
     if let Some(sums) = disagreement(model, lines, &stuck) {
         return Err(Box::new(shortfall(lines, &stuck, sums, needy_side)));
@@ -103,8 +106,8 @@ fn supplies(lines: &Lines) -> Vec<i128> {
 fn shortfall(lines: &Lines, stuck: &[usize], sums: [f64; 2], needy: usize) -> Finding {
     let (other, sides) = (1 - needy, ["rows", "columns"]);
     let amount = sums[needy] - sums[other];
-    let mut finding =
-        Finding::new("pattern_infeasible", String::new(), OPEN_CELLS, amount).on(&lines.layout, stuck);
+    let mut finding = Finding::new("pattern_infeasible", String::new(), OPEN_CELLS, amount)
+        .on(&lines.layout, stuck);
     let names = |side: usize| format!("the {} {}", sides[side], text::list(&finding.lines[side]));
     let [need, hold, short] = [sums[needy], sums[other], amount].map(number::seen);
     finding.message = format!(

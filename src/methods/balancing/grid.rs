@@ -67,7 +67,8 @@ impl<'a> Grid<'a> {
         let only_sweeps = solver == Solver::Sweeps || self.rule == Rule::Naive;
         if only_sweeps || (solver == Solver::Auto && self.rule == Rule::Scaling) {
             let mut sums = Vec::new();
-            let is_met = goal.sweep(effort, !only_sweeps, || self.sweep(&mut multipliers, &mut sums));
+            let is_met =
+                goal.sweep(effort, !only_sweeps, || self.sweep(&mut multipliers, &mut sums));
             if is_met || only_sweeps {
                 return multipliers;
             }
@@ -83,7 +84,12 @@ impl<'a> Grid<'a> {
 
     /// Finds the common factor of minimum information loss: that at which the GRAS multipliers
     /// put no value on the totals. Below it they put a positive value on them.
-    pub fn solve_for_shares(&mut self, solver: Solver, goal: &Goal, effort: &mut Effort) -> Result<Vec<f64>> {
+    pub fn solve_for_shares(
+        &mut self,
+        solver: Solver,
+        goal: &Goal,
+        effort: &mut Effort,
+    ) -> Result<Vec<f64>> {
         let lines = self.lines;
         let (rows, columns) = lines.targets.split_at(lines.layout.rows);
         let level_is_given = [rows, columns].iter().any(|side| side.iter().all(Option::is_some));
@@ -96,7 +102,8 @@ impl<'a> Grid<'a> {
             self.common_factor = log_factor.exp();
             let mut own = Effort::default();
             let multipliers = self.solve(solver, goal, &mut own);
-            *effort = Effort { sweeps: effort.sweeps + own.sweeps, steps: effort.steps + own.steps };
+            *effort =
+                Effort { sweeps: effort.sweeps + own.sweeps, steps: effort.steps + own.steps };
             let values = lines.targets.iter().zip(&multipliers).map(|(t, y)| t.unwrap_or(0.0) * y);
             (values.sum::<f64>(), multipliers)
         };
@@ -136,7 +143,8 @@ impl<'a> Grid<'a> {
         for line in rows..sums.len() {
             multipliers[line] = self.fit(line, sums[line], multipliers[line]);
         }
-        let weights: Vec<Pair> = multipliers[rows..].iter().map(|&y| self.rule.weights(y)).collect();
+        let weights: Vec<Pair> =
+            multipliers[rows..].iter().map(|&y| self.rule.weights(y)).collect();
         let weigh_row = |row, sums| self.rule.weights(self.fit(row, sums, multipliers[row]));
         *sums = self.matrix.pass(&weights, &weigh_row);
         for row in 0..rows {
@@ -181,12 +189,19 @@ impl<'a> Grid<'a> {
 
     /// For `columns` times the slopes: gives each row `weigh(row, product)`, and then the
     /// products of those with the slopes, for the columns.
-    fn through_slopes(&self, columns: &[f64], weigh: &(dyn Fn(usize, f64) -> f64 + Sync)) -> Vec<f64> {
+    fn through_slopes(
+        &self,
+        columns: &[f64],
+        weigh: &(dyn Fn(usize, f64) -> f64 + Sync),
+    ) -> Vec<f64> {
         let (rows, weights) = (self.lines.layout.rows, &self.weights);
-        let product = |line: usize, sums: Pair| weights[line][0] * sums[0] + weights[line][1] * sums[1];
+        let product =
+            |line: usize, sums: Pair| weights[line][0] * sums[0] + weights[line][1] * sums[1];
         let scaled = |line: usize, by: f64| weights[line].map(|weight| weight * by);
-        let columns: Vec<Pair> = (rows..).zip(columns).map(|(line, &by)| scaled(line, by)).collect();
-        let sums = self.matrix.pass(&columns, &|row, sums| scaled(row, weigh(row, product(row, sums))));
+        let columns: Vec<Pair> =
+            (rows..).zip(columns).map(|(line, &by)| scaled(line, by)).collect();
+        let sums =
+            self.matrix.pass(&columns, &|row, sums| scaled(row, weigh(row, product(row, sums))));
         let products = sums.into_iter().enumerate().map(|(line, sums)| (line, product(line, sums)));
         products.map(|(line, p)| if line < rows { weigh(line, p) } else { p }).collect()
     }
@@ -204,7 +219,9 @@ impl<'a> Grid<'a> {
             Arch::new().dispatch(
                 #[inline(always)]
                 || match rule {
-                    Rule::Additive => row.for_each(|((x, a), (t, _))| *x = a + a.abs() * (plus + t)),
+                    Rule::Additive => {
+                        row.for_each(|((x, a), (t, _))| *x = a + a.abs() * (plus + t))
+                    }
                     Rule::Scaling | Rule::Naive => row.for_each(|((x, &a), (up, down))| {
                         *x = positive(a) * plus * up - negative(a) * minus * down;
                     }),
@@ -219,17 +236,26 @@ impl Dual for Grid<'_> {
     fn gaps(&mut self, multipliers: &[f64]) -> Gaps {
         let weights: Vec<Pair> = multipliers.iter().map(|&y| self.rule.weights(y)).collect();
         let sums = match multipliers.iter().all(|&y| y == 0.0) {
-            true => self.lines.parts.iter().zip(&weights).map(|(p, w)| [p[0] * w[0], p[1] * w[1]]).collect(),
+            true => self
+                .lines
+                .parts
+                .iter()
+                .zip(&weights)
+                .map(|(p, w)| [p[0] * w[0], p[1] * w[1]])
+                .collect(),
             false => self.matrix.pass(&weights[self.lines.layout.rows..], &|row, _| weights[row]),
         };
-        let gaps = sums.iter().enumerate().map(|(line, &sums)| self.gap(line, multipliers[line], sums));
+        let gaps =
+            sums.iter().enumerate().map(|(line, &sums)| self.gap(line, multipliers[line], sums));
         let (gaps, sizes) = gaps.unzip();
         let (weights, sums) = match self.rule {
             Rule::Additive => (vec![[1.0; 2]; sums.len()], &self.lines.parts),
             Rule::Scaling | Rule::Naive => (weights, &sums),
         };
-        let slope = |line: usize| weights[line][0] * sums[line][0] + weights[line][1] * sums[line][1];
-        self.slopes = (0..sums.len()).map(|line| self.target(line).map_or(0.0, |_| slope(line))).collect();
+        let slope =
+            |line: usize| weights[line][0] * sums[line][0] + weights[line][1] * sums[line][1];
+        self.slopes =
+            (0..sums.len()).map(|line| self.target(line).map_or(0.0, |_| slope(line))).collect();
         self.weights = weights;
         Gaps { gaps, sizes }
     }
@@ -238,7 +264,8 @@ impl Dual for Grid<'_> {
     /// blocks, which costs sweeps by the thousand, is one small eigenvalue and costs a few products.
     fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64> {
         let (rows, slopes) = (self.lines.layout.rows, &self.slopes);
-        let per_slope = |row: usize, amount: f64| if slopes[row] > 0.0 { amount / slopes[row] } else { 0.0 };
+        let per_slope =
+            |row: usize, amount: f64| if slopes[row] > 0.0 { amount / slopes[row] } else { 0.0 };
         let with_rows = |columns: &[f64]| {
             self.through_slopes(columns, &|row, taken| per_slope(row, gaps.gaps[row] - taken))
         };
@@ -256,10 +283,12 @@ impl Dual for Grid<'_> {
         let allowed: Vec<f64> = gaps.sizes[rows..].iter().map(|size| size * precision).collect();
         let product = |columns: &[f64]| {
             let back = self.through_slopes(columns, &per_slope);
-            let own = columns.iter().zip(&slopes[rows..]).map(|(by, slope)| by * slope * (1.0 + 1e-13));
+            let own =
+                columns.iter().zip(&slopes[rows..]).map(|(by, slope)| by * slope * (1.0 + 1e-13));
             own.zip(&back[rows..]).map(|(own, back)| own - back).collect()
         };
-        let columns = conjugate_gradients(&product, &slopes[rows..], open.split_off(rows), &allowed);
+        let columns =
+            conjugate_gradients(&product, &slopes[rows..], open.split_off(rows), &allowed);
         let mut step = with_rows(&columns);
         step[rows..].copy_from_slice(&columns);
         step

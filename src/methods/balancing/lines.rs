@@ -32,8 +32,11 @@ impl Lines {
         let parts = matrix.pass(&vec![[1.0; 2]; layout.columns], &|_, _| [1.0; 2]);
         if !parts.iter().all(|part| (part[0] + part[1]).is_finite()) {
             model.problem.prior.require_finite("the prior").map_err(|e| e.at_argument("prior"))?;
-            return Err(Diagnostic::new("not_finite", "the sums of the prior are too large to hold")
-                .help("State it in a larger unit."));
+            return Err(Diagnostic::new(
+                "not_finite",
+                "the sums of the prior are too large to hold",
+            )
+            .help("State it in a larger unit."));
         }
         let mut held = vec![[0.0; 2]; layout.lines()];
         for (&offset, value) in &model.held {
@@ -112,7 +115,8 @@ impl Lines {
         let live = (rows..rows + columns).filter(|&line| !self.is_empty(line)).count();
         let (mut sets, mut column_sets) = (UnionFind::<usize>::new(rows + columns), live);
         for (row, cells) in self.free.values().chunks_exact(columns).enumerate() {
-            let mut tied = (0..columns).filter(|&at| cells[at] != 0.0 && counts(row * columns + at));
+            let mut tied =
+                (0..columns).filter(|&at| cells[at] != 0.0 && counts(row * columns + at));
             let Some(first) = tied.next() else { continue };
             sets.union(row, rows + first);
             // Once all columns are one block, a row's first cell is all that needs reading.
@@ -133,7 +137,8 @@ impl Lines {
 pub(super) fn require_no_negative(model: &Model) -> Result<()> {
     let Some(offset) = model.free.values().iter().position(|&a| a < 0.0) else { return Ok(()) };
     let (value, place) = (number::seen(model.free.values()[offset]), model.free.cell(offset));
-    let message = format!("`ras` takes no negative cell, but the prior is {value}{}", place.phrase());
+    let message =
+        format!("`ras` takes no negative cell, but the prior is {value}{}", place.phrase());
     Err(Diagnostic::new("negative_prior", message)
         .help("Use `gras`, which keeps signs, or `insd`; or say `negatives: hold`.")
         .at_argument("prior"))

@@ -27,6 +27,8 @@ mod screen;
 mod solve;
 mod sums;
 mod system;
+#[cfg(test)]
+mod tests;
 mod working;
 
 pub use distance::distances;

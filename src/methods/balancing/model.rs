@@ -56,7 +56,8 @@ impl Layout {
             }
             start += sums.targets.len();
         }
-        let rest = |dims: &[Dim]| prior.dims_except(&dims.iter().map(|d| &d.name).collect::<Vec<_>>());
+        let rest =
+            |dims: &[Dim]| prior.dims_except(&dims.iter().map(|d| &d.name).collect::<Vec<_>>());
         let [rows, columns] = match margins.as_slice() {
             [one] if one.0.first() == prior.dims().first() => [one.clone(), (rest(&one.0), None)],
             [one] => [(rest(&one.0), None), one.clone()],
@@ -211,7 +212,8 @@ impl Model {
 
     fn require_supported(&self) -> Result<()> {
         let options = &self.problem.options;
-        let is_plain = options.method.is_heuristic() || options.method == Method::MinInformationLoss;
+        let is_plain =
+            options.method.is_heuristic() || options.method == Method::MinInformationLoss;
         if is_plain && !self.has_only_totals() {
             let refusal = options.refusal("anything but exact row and column totals and `fixed`");
             return Err(refusal.help("Use `gras` or `insd`.").at_argument("method"));
@@ -236,7 +238,8 @@ impl Model {
         for (offset, &prior) in problem.prior.values().iter().enumerate() {
             if let Some((value, reason)) = problem.hold(offset) {
                 if value.is_infinite() {
-                    let message = format!("`fixed` is infinite{}", problem.prior.cell(offset).phrase());
+                    let message =
+                        format!("`fixed` is infinite{}", problem.prior.cell(offset).phrase());
                     return Err(Diagnostic::new("not_finite", message).help("Give a number."));
                 }
                 if value != prior {
@@ -317,7 +320,9 @@ impl Problem {
             (Some(value), _) => Some((value, "fixed")),
             (None, Negatives::Hold) if prior < 0.0 => Some((prior, "held by `negatives: hold`")),
             (None, Negatives::Zero) if prior < 0.0 => Some((0.0, "set by `negatives: zero`")),
-            _ => (at(&self.prior_sd, offset) == Some(0.0)).then_some((prior, "its `prior_sd` is 0")),
+            _ => {
+                (at(&self.prior_sd, offset) == Some(0.0)).then_some((prior, "its `prior_sd` is 0"))
+            }
         }
     }
 

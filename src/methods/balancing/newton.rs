@@ -28,7 +28,12 @@ impl Goal {
 
     /// Calls `sweep`, which gives the worst gap, until the goal is met or the effort is spent;
     /// if it `may_hand_over`, also until the sweeps crawl. Tells whether the goal was met.
-    pub fn sweep(&self, effort: &mut Effort, may_hand_over: bool, mut sweep: impl FnMut() -> f64) -> bool {
+    pub fn sweep(
+        &self,
+        effort: &mut Effort,
+        may_hand_over: bool,
+        mut sweep: impl FnMut() -> f64,
+    ) -> bool {
         let mut gaps: Vec<f64> = Vec::new();
         while effort.total() < self.max_iterations {
             let worst = sweep();
@@ -61,7 +66,8 @@ impl Effort {
 
 impl std::fmt::Display for Effort {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (sweeps, steps) = (text::count(self.sweeps, "sweep"), text::count(self.steps, "Newton step"));
+        let (sweeps, steps) =
+            (text::count(self.sweeps, "sweep"), text::count(self.steps, "Newton step"));
         match (self.sweeps, self.steps) {
             (0, _) => f.write_str(&steps),
             (_, 0) => f.write_str(&sweeps),
@@ -134,7 +140,12 @@ pub(super) fn solve(
 }
 
 /// Goes the whole step, or else to about where the gaps stop pointing along it.
-fn search(dual: &mut dyn Dual, from: &[f64], step: &[f64], gaps: &Gaps) -> Option<(Vec<f64>, Gaps)> {
+fn search(
+    dual: &mut dyn Dual,
+    from: &[f64],
+    step: &[f64],
+    gaps: &Gaps,
+) -> Option<(Vec<f64>, Gaps)> {
     let (start, worst) = (dot(step, &gaps.gaps), gaps.worst());
     let mut go = |length: f64| {
         let moved: Vec<f64> = from.iter().zip(step).map(|(y, step)| y + length * step).collect();
@@ -186,7 +197,8 @@ pub(super) fn conjugate_gradients(
         if (0..count).all(|at| diagonal[at] == 0.0 || remainder[at].abs() <= allowed[at]) {
             break;
         }
-        let scaled = remainder.iter().zip(diagonal).map(|(r, &d)| if d > 0.0 { r / d } else { 0.0 });
+        let scaled =
+            remainder.iter().zip(diagonal).map(|(r, &d)| if d > 0.0 { r / d } else { 0.0 });
         let scaled: Vec<f64> = scaled.collect();
         let next_energy = dot(&scaled, &remainder);
         direction.iter_mut().zip(&scaled).for_each(|(d, s)| *d = s + next_energy / energy * *d);

@@ -165,9 +165,12 @@ impl Options {
         use Method::{Gls, Gras, LeastSquares, Ras, ReverseEntropy};
         let method = self.method;
         if !(1e-15..1.0).contains(&self.rel_tol) {
-            return Err(Diagnostic::new("invalid_value", "`rel_tol` must be from 1e-15 to below 1")
-                .help("The default is 1e-10.")
-                .at_argument("rel_tol"));
+            return Err(Diagnostic::new(
+                "invalid_value",
+                "`rel_tol` must be from 1e-15 to below 1",
+            )
+            .help("The default is 1e-10.")
+            .at_argument("rel_tol"));
         }
         if self.max_iterations == 0 {
             return Err(Diagnostic::new("invalid_value", "`max_iterations` must be 1 or more")

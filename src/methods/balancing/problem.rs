@@ -115,7 +115,8 @@ impl Problem {
 
     pub fn shared_dim(&self) -> Option<&Dim> {
         let separable = self.sums.len() > 1 && self.sums.iter().all(|sums| sums.is_margin);
-        let in_all = |dim: &&Dim| self.sums.iter().all(|s| s.targets.find_axis(&dim.name).is_some());
+        let in_all =
+            |dim: &&Dim| self.sums.iter().all(|s| s.targets.find_axis(&dim.name).is_some());
         self.prior.dims().iter().find(in_all).filter(|dim| separable && !dim.labels.is_empty())
     }
 

@@ -13,10 +13,13 @@ pub(super) fn solve(lines: &Lines, first: First, goal: &Goal, effort: &mut Effor
     goal.sweep(effort, false, || {
         for side in if first == First::Rows { [0, 1] } else { [1, 0] } {
             // As factors on each sign, so that a zero target leaves exact zeros and no crumbs.
-            let factors = parts.iter().zip(&lines.targets).map(|(&[up, down], target)| match target {
-                Some(t) if up + down > 0.0 => [(t + 2.0 * down), (2.0 * up - t)].map(|f| f / (up + down)),
-                _ => [1.0; 2],
-            });
+            let factors =
+                parts.iter().zip(&lines.targets).map(|(&[up, down], target)| match target {
+                    Some(t) if up + down > 0.0 => {
+                        [(t + 2.0 * down), (2.0 * up - t)].map(|f| f / (up + down))
+                    }
+                    _ => [1.0; 2],
+                });
             let factors: Vec<Pair> = factors.collect();
             for (row, cells) in cells.chunks_exact_mut(layout.columns).enumerate() {
                 for (column, cell) in cells.iter_mut().enumerate() {
@@ -27,9 +30,10 @@ pub(super) fn solve(lines: &Lines, first: First, goal: &Goal, effort: &mut Effor
             let matrix = Matrix { cells: &cells, columns: layout.columns, signed: true };
             parts = matrix.pass(&vec![[1.0; 2]; layout.columns], &|_, _| [1.0; 2]);
         }
-        let shares = parts.iter().enumerate().map(|(line, &part)| {
-            share(gap(line, part), lines.sizes[line].max(part[0] + part[1]))
-        });
+        let shares = parts
+            .iter()
+            .enumerate()
+            .map(|(line, &part)| share(gap(line, part), lines.sizes[line].max(part[0] + part[1])));
         shares.fold(0.0, f64::max)
     });
     cells

@@ -43,7 +43,8 @@ pub(super) fn two_way(model: &Model, lines: &Lines) -> Vec<Finding> {
     let mismatch = |block: &Vec<usize>| {
         let [rows, columns] = disagreement(model, lines, block)?;
         let mut finding =
-            Finding::new("block_mismatch", String::new(), LINK_BLOCKS, rows - columns).on(layout, block);
+            Finding::new("block_mismatch", String::new(), LINK_BLOCKS, rows - columns)
+                .on(layout, block);
         let [u, v, gap] = [rows, columns, rows - columns].map(number::seen);
         let [rows, columns] = finding.lines.each_ref().map(text::list);
         finding.message = format!(
@@ -123,7 +124,12 @@ pub(super) fn general(model: &Model) -> Result<Vec<Finding>> {
             let is_empty = signs == [false; 2];
             let is_blocked = is_empty || (signs_matter && !signs[usize::from(rest < 0.0)]);
             if is_blocked && rest.abs() > options.rel_tol * held.abs() {
-                findings.push(out_of_reach(&format!("`{}`", model.sum_label(at)), rest, held, is_empty));
+                findings.push(out_of_reach(
+                    &format!("`{}`", model.sum_label(at)),
+                    rest,
+                    held,
+                    is_empty,
+                ));
             }
         }
     }
@@ -133,7 +139,8 @@ pub(super) fn general(model: &Model) -> Result<Vec<Finding>> {
 fn margins_disagree(pair: [&Sums; 2], rel_tol: f64) -> Result<Vec<Finding>> {
     let on_shared_dims = |own: &Sums, other: &Sums| -> Result<[Array; 2]> {
         let mut exact = own.targets.clone();
-        for (target, sd) in exact.values_mut().iter_mut().zip(own.sd.iter().flat_map(Array::values)) {
+        for (target, sd) in exact.values_mut().iter_mut().zip(own.sd.iter().flat_map(Array::values))
+        {
             *target = if *sd > 0.0 { MISSING } else { *target };
         }
         let names = exact.dims().iter().map(|dim| &dim.name);
@@ -148,8 +155,9 @@ fn margins_disagree(pair: [&Sums; 2], rel_tol: f64) -> Result<Vec<Finding>> {
         ((a - b).abs() > rel_tol * size).then(|| {
             let ([one, other], place) = (pair.map(|sums| &sums.name), first.cell(at).phrase());
             let [x, y, gap] = [a, b, a - b].map(number::seen);
-            let message =
-                format!("`{one}` adds up to {x}{place} and `{other}` to {y}, a difference of {gap}");
+            let message = format!(
+                "`{one}` adds up to {x}{place} and `{other}` to {y}, a difference of {gap}"
+            );
             Finding::new("totals_mismatch", message, RECONCILE, a - b)
         })
     };
@@ -160,7 +168,9 @@ fn margins_disagree(pair: [&Sums; 2], rel_tol: f64) -> Result<Vec<Finding>> {
 /// of those that then come to be so.
 pub(super) fn wipe_out(model: &mut Model) {
     loop {
-        let is_wiped = |reach| matches!(reach, Some((0.0, _, [true, false] | [false, true])));
+        let is_wiped = |reach: Option<(f64, f64, [bool; 2])>| {
+            matches!(reach, Some((0.0, _, [true, false] | [false, true])))
+        };
         let wiped: Vec<bool> = reaches(model).into_iter().map(is_wiped).collect();
         if !wiped.contains(&true) {
             return;

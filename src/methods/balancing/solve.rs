@@ -163,14 +163,21 @@ fn grid_rule(model: &Model) -> Option<Rule> {
     }
 }
 
-fn attempt(model: &Model, lines: Option<&Lines>, max_steps: usize, mut effort: Effort) -> Result<Fit> {
+fn attempt(
+    model: &Model,
+    lines: Option<&Lines>,
+    max_steps: usize,
+    mut effort: Effort,
+) -> Result<Fit> {
     let (options, goal) = (&model.problem.options, goal(model, max_steps));
     let restore = |cells: &mut [f64]| model.held.iter().for_each(|(&at, &value)| cells[at] = value);
     match (lines, grid_rule(model)) {
         (Some(lines), Some(rule)) => {
             let mut grid = Grid::new(lines, rule);
             let mut of_lines = match options.method {
-                Method::MinInformationLoss => grid.solve_for_shares(options.solver, &goal, &mut effort)?,
+                Method::MinInformationLoss => {
+                    grid.solve_for_shares(options.solver, &goal, &mut effort)?
+                }
                 _ => grid.solve(options.solver, &goal, &mut effort),
             };
             if rule != Rule::Naive {
@@ -178,7 +185,8 @@ fn attempt(model: &Model, lines: Option<&Lines>, max_steps: usize, mut effort: E
             }
             let (mut cells, common_factor) = (grid.cells(&of_lines), grid.common_factor);
             let shown: Vec<f64> = of_lines.iter().map(|&y| reported(model, y)).collect();
-            let evidence = Evidence::gather_matrix(model, lines, &cells, (rule, common_factor, &shown));
+            let evidence =
+                Evidence::gather_matrix(model, lines, &cells, (rule, common_factor, &shown));
             restore(&mut cells);
             let mut multipliers = vec![0.0; model.limits.len()];
             scatter(lines, &of_lines, &mut multipliers);
@@ -195,7 +203,13 @@ fn attempt(model: &Model, lines: Option<&Lines>, max_steps: usize, mut effort: E
     }
 }
 
-fn in_general(model: &Model, lines: Option<&Lines>, solver: Solver, goal: &Goal, mut effort: Effort) -> Result<Fit> {
+fn in_general(
+    model: &Model,
+    lines: Option<&Lines>,
+    solver: Solver,
+    goal: &Goal,
+    mut effort: Effort,
+) -> Result<Fit> {
     let mut system = System::new(model);
     let mut multipliers = system.solve(solver, goal, &mut effort)?;
     let cells = system.cells(&multipliers);
@@ -228,7 +242,8 @@ fn scatter(lines: &Lines, of_lines: &[f64], of_sums: &mut [f64]) {
 }
 
 fn reported(model: &Model, multiplier: f64) -> f64 {
-    let is_logarithm = model.problem.has_factors() && model.problem.options.method != Method::RasNaive;
+    let is_logarithm =
+        model.problem.has_factors() && model.problem.options.method != Method::RasNaive;
     if is_logarithm { multiplier.exp() } else { multiplier }
 }
 
@@ -246,7 +261,8 @@ fn failure(model: &Model, fit: &Fit) -> Diagnostic {
     }
     let (options, worst) = (&model.problem.options, fit.evidence.worst().0);
     let (value, required, _) = fit.evidence.sums[worst];
-    let (sum, value, required) = (model.sum_label(worst), number::seen(value), number::seen(required));
+    let (sum, value, required) =
+        (model.sum_label(worst), number::seen(value), number::seen(required));
     let message = format!("after {}, `{sum}` is {value} where it must be {required}", fit.effort);
     Diagnostic::new("not_converged", message).help(if options.method.is_heuristic() {
         "This method need not converge. Use `gras` or `insd`."
@@ -275,7 +291,9 @@ fn finish(model: &Model, fit: Fit, audit: &mut Audit) -> Result<Balanced> {
     let sums = problem.sums.iter().map(|sums| {
         let own = start..start + sums.targets.len();
         start = own.end;
-        let array = |of: &dyn Fn(usize) -> f64| Array::new(sums.targets.dims().to_vec(), own.clone().map(of).collect());
+        let array = |of: &dyn Fn(usize) -> f64| {
+            Array::new(sums.targets.dims().to_vec(), own.clone().map(of).collect())
+        };
         Ok(FittedSums {
             multipliers: array(&|at| shown[at])?,
             achieved: array(&|at| fit.evidence.sums[at].0)?.with_unit(unit),
@@ -283,8 +301,10 @@ fn finish(model: &Model, fit: Fit, audit: &mut Audit) -> Result<Balanced> {
         })
     });
     let sums = sums.collect::<Result<_>>()?;
-    let over_cells = |values| Ok(problem.prior.rebuilt(model.dims().to_vec(), values)?.with_unit(unit));
-    let posterior = options.with_posterior_sd.then(|| System::new(model).posterior_sd(&fit.multipliers));
+    let over_cells =
+        |values| Array::new(model.dims().to_vec(), values).map(|array| array.with_unit(unit));
+    let posterior =
+        options.with_posterior_sd.then(|| System::new(model).posterior_sd(&fit.multipliers));
     Ok(Balanced {
         sums,
         common_factor: Array::scalar(fit.common_factor),
@@ -299,7 +319,8 @@ fn zero_factors_of_wiped_sums(model: &Model, factors: &mut [f64]) {
     let (prior, mut wiped) = (model.problem.prior.values(), vec![None; factors.len()]);
     model.for_each(|cell, sum, coefficient| {
         if prior[cell] != 0.0 && model.problem.hold(cell).is_none() {
-            let is_gone = model.free.values()[cell] == 0.0 && prior[cell] > 0.0 && coefficient > 0.0;
+            let is_gone =
+                model.free.values()[cell] == 0.0 && prior[cell] > 0.0 && coefficient > 0.0;
             wiped[sum] = Some(wiped[sum].unwrap_or(true) && is_gone);
         }
     });
@@ -314,13 +335,19 @@ fn warn_of_zeros(model: &Model, fit: &Fit, audit: &mut Audit) {
     let prior = &model.problem.prior;
     if !model.forced.is_empty() {
         let first = model.forced.iter().take(5).map(|&offset| prior.cell(offset).to_string());
-        let (count, first) = (text::count(model.forced.len(), "cell"), first.collect::<Vec<_>>().join(", "));
+        let (count, first) =
+            (text::count(model.forced.len(), "cell"), first.collect::<Vec<_>>().join(", "));
         let lead = if model.forced.len() > 5 { ", first" } else { ":" };
-        audit.warn("forced_zero", format!("the totals can be met only with {count} at zero{lead} {first}"));
+        audit.warn(
+            "forced_zero",
+            format!("the totals can be met only with {count} at zero{lead} {first}"),
+        );
         let changes = model.forced.iter().map(|&offset| (offset, prior.values()[offset], 0.0));
         list_changes(model, changes, "forced to zero by the totals", audit);
     }
-    if let Some(layout) = model.layout.as_ref().filter(|_| model.problem.options.method.is_heuristic()) {
+    if let Some(layout) =
+        model.layout.as_ref().filter(|_| model.problem.options.method.is_heuristic())
+    {
         let mut survives = vec![None; layout.lines()];
         for offset in (0..prior.len()).filter(|&offset| model.free.values()[offset] != 0.0) {
             for line in layout.crossing(offset) {
@@ -331,20 +358,26 @@ fn warn_of_zeros(model: &Model, fit: &Fit, audit: &mut Audit) {
         let wiped: Vec<String> = wiped.map(|line| layout.name(line)).collect();
         if !wiped.is_empty() {
             let lines = text::join_up_to(wiped, 8);
-            audit.warn("line_wiped_out", format!("all cells of {lines} became zero and could not recover"));
+            audit.warn(
+                "line_wiped_out",
+                format!("all cells of {lines} became zero and could not recover"),
+            );
         }
     }
 }
 
 fn note_reconciled_totals(model: &Model, fit: &Fit, audit: &mut Audit) {
-    let uncertain: Vec<usize> = (0..model.limits.len()).filter(|&at| model.limits[at].sd > 0.0).collect();
+    let uncertain: Vec<usize> =
+        (0..model.limits.len()).filter(|&at| model.limits[at].sd > 0.0).collect();
     if !uncertain.is_empty() && model.problem.prior_sd.is_none() {
-        let text = "without `prior_sd`, how far the totals give way depends on the unit of the data";
+        let text =
+            "without `prior_sd`, how far the totals give way depends on the unit of the data";
         audit.warn("unit_dependent", text);
     }
     let mut far = Vec::new();
     for at in uncertain {
-        let (limit, reconciled, (sums, cell)) = (model.limits[at], fit.evidence.sums[at].1, model.sum(at));
+        let (limit, reconciled, (sums, cell)) =
+            (model.limits[at], fit.evidence.sums[at].1, model.sum(at));
         let shift = (reconciled - limit.lower) / limit.sd;
         let by = format!("by {} standard deviations", text::seen(number::rounded(shift, 3)));
         if shift.abs() > 3.0 {
@@ -362,10 +395,12 @@ fn objective(model: &Model, fit: &Fit) -> f64 {
     let cells = || (0..fit.cells.len()).filter(|&offset| problem.hold(offset).is_none());
     if problem.options.method == Method::MinInformationLoss {
         let pairs = || cells().map(|at| (fit.cells[at].abs(), problem.prior.values()[at].abs()));
-        let (all, prior_all) = (number::sum(pairs().map(|p| p.0)), number::sum(pairs().map(|p| p.1)));
+        let (all, prior_all) =
+            (number::sum(pairs().map(|p| p.0)), number::sum(pairs().map(|p| p.1)));
         let shares = pairs().filter(|pair| pair.0 > 0.0).map(|(x, a)| (x / all, a / prior_all));
         return number::sum(shares.map(|(p, q)| p * (p / q).ln()));
     }
-    let of_totals = model.limits.iter().zip(&fit.multipliers).map(|(limit, y)| (limit.sd * y).powi(2) / 2.0);
+    let of_totals =
+        model.limits.iter().zip(&fit.multipliers).map(|(limit, y)| (limit.sd * y).powi(2) / 2.0);
     number::sum(cells().map(|at| problem.response(at).loss(fit.cells[at])).chain(of_totals))
 }

@@ -49,7 +49,14 @@ impl Sums {
             (dims[axis].name.clone(), group.iter().map(|at| at.map(|at| at * stride)).collect())
         });
         let memberships = vec![Membership { coefficient: 1.0, steps: steps.collect() }];
-        Sums { name: name.to_owned(), targets, upper: None, sd: None, memberships, is_margin: false }
+        Sums {
+            name: name.to_owned(),
+            targets,
+            upper: None,
+            sd: None,
+            memberships,
+            is_margin: false,
+        }
     }
 
     /// Takes only the chosen cells into the sums.
@@ -149,7 +156,9 @@ pub fn spread_over(values: &Array, dims: &[Dim], what: &str) -> Result<Array> {
         let Ok(own) = values.dim(&dim.name) else { continue };
         if own != dim {
             let known = own.labels.iter().try_for_each(|label| dim.locate(label).map(drop));
-            known.map_err(|error: Diagnostic| error.context(format!("{what} goes beyond the prior")))?;
+            known.map_err(|error: Diagnostic| {
+                error.context(format!("{what} goes beyond the prior"))
+            })?;
             values = values.reindexed(dim, MISSING)?;
         }
     }
@@ -172,7 +181,8 @@ pub fn group_positions(
     positions.iter().flatten().for_each(|&at| has_member[at] = true);
     let Some(empty) = has_member.iter().position(|has| !has) else { return Ok(positions) };
     let label = coarse.labels.get(empty);
-    let message = format!("`{label}` is neither a label nor a group of `{}` in the prior", fine.name);
+    let message =
+        format!("`{label}` is neither a label nor a group of `{}` in the prior", fine.name);
     let known = fine.labels.iter().chain(groups.values().map(String::as_str));
     Err(Diagnostic::unknown("unknown_label", message, label, known))
 }

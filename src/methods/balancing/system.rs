@@ -104,8 +104,20 @@ impl<'a> System<'a> {
             }
         }
         let target = |at: usize| Target::new(&model.limits[at], start[at], stiffness[at]);
-        let (targets, slopes, gives) = ((0..sums).map(target).collect(), vec![0.0; cells.len()], start.clone());
-        System { model, offsets, cells, starts, entries, targets, stiffness, prior_gross, slopes, gives }
+        let (targets, slopes, gives) =
+            ((0..sums).map(target).collect(), vec![0.0; cells.len()], start.clone());
+        System {
+            model,
+            offsets,
+            cells,
+            starts,
+            entries,
+            targets,
+            stiffness,
+            prior_gross,
+            slopes,
+            gives,
+        }
     }
 
     pub fn solve(&mut self, solver: Solver, goal: &Goal, effort: &mut Effort) -> Result<Vec<f64>> {
@@ -121,14 +133,16 @@ impl<'a> System<'a> {
                 multipliers.fill(0.0);
             }
         } else if only_sweeps {
-            let message = "sweeps take only exact totals, under `ras` and `gras` or for a matrix `insd`";
+            let message =
+                "sweeps take only exact totals, under `ras` and `gras` or for a matrix `insd`";
             return Err(Diagnostic::new("conflicting_keys", message)
                 .help("Leave `solver` out.")
                 .at_argument("solver"));
         }
         let limits = &self.model.limits;
-        let ranges: Vec<usize> =
-            (0..limits.len()).filter(|&at| limits[at].binds() && limits[at].lower < limits[at].upper).collect();
+        let ranges: Vec<usize> = (0..limits.len())
+            .filter(|&at| limits[at].binds() && limits[at].lower < limits[at].upper)
+            .collect();
         for _ in 0..50 {
             if !newton::solve(self, &mut multipliers, goal, effort) || ranges.is_empty() {
                 break;
@@ -165,8 +179,10 @@ impl<'a> System<'a> {
         self.gaps(multipliers);
         let factor = (count <= MOST_FOR_POSTERIOR).then(|| self.factorise(&self.slopes)).flatten();
         let factor = factor.ok_or_else(|| {
-            let message = format!("`posterior_sd` cannot be computed for these {count} constraints");
-            Diagnostic::new("too_large", message).help("It takes up to 10,000: aggregate the table.")
+            let message =
+                format!("`posterior_sd` cannot be computed for these {count} constraints");
+            Diagnostic::new("too_large", message)
+                .help("It takes up to 10,000: aggregate the table.")
         })?;
         // Through the inverse of the factor, since that of the whole would cancel to no digits.
         let mut inverse = Mat::<f64>::identity(count, count);
@@ -175,7 +191,10 @@ impl<'a> System<'a> {
         for (place, (&offset, &variance)) in self.offsets.iter().zip(&self.slopes).enumerate() {
             column.fill(0.0);
             for (sum, coefficient) in self.sums_of(place) {
-                column.iter_mut().zip(inverse.col_as_slice(sum)).for_each(|(c, l)| *c += coefficient * l);
+                column
+                    .iter_mut()
+                    .zip(inverse.col_as_slice(sum))
+                    .for_each(|(c, l)| *c += coefficient * l);
             }
             let explained = variance * newton::dot(&column, &column);
             sd[offset] = (variance * (1.0 - explained).max(0.0)).sqrt();
@@ -207,9 +226,15 @@ impl<'a> System<'a> {
     }
 
     /// Iterative proportional fitting: scales the cells to each margin in turn.
-    fn sweep(&mut self, margins: &[Range<usize>], values: &mut [f64], multipliers: &mut [f64]) -> f64 {
+    fn sweep(
+        &mut self,
+        margins: &[Range<usize>],
+        values: &mut [f64],
+        multipliers: &mut [f64],
+    ) -> f64 {
         for margin in margins {
-            let sum_of = |place| self.sums_of(place).map(|(sum, _)| sum).find(|sum| margin.contains(sum));
+            let sum_of =
+                |place| self.sums_of(place).map(|(sum, _)| sum).find(|sum| margin.contains(sum));
             let mut parts = vec![[0.0; 3]; margin.end];
             for (place, value) in values.iter().enumerate() {
                 let Some(sum) = sum_of(place) else { continue };
@@ -222,14 +247,16 @@ impl<'a> System<'a> {
             for sum in margin.clone() {
                 let [positive, negative, held] = parts[sum];
                 if positive + negative > 0.0 {
-                    let step = gras_multiplier(self.targets[sum].centre - held, [positive, negative]);
+                    let step =
+                        gras_multiplier(self.targets[sum].centre - held, [positive, negative]);
                     multipliers[sum] += step;
                     factors[sum] = step.exp();
                 }
             }
             for (place, value) in values.iter_mut().enumerate() {
                 if let Some(sum) = sum_of(place).filter(|_| self.cells[place].weight != 0.0) {
-                    *value = if *value < 0.0 { *value / factors[sum] } else { *value * factors[sum] };
+                    *value =
+                        if *value < 0.0 { *value / factors[sum] } else { *value * factors[sum] };
                 }
             }
         }
@@ -298,7 +325,8 @@ impl Dual for System<'_> {
             _ => slope,
         };
         let slopes: Vec<f64> = self.cells.iter().zip(&self.slopes).map(slope).collect();
-        if let Some(factor) = (count <= MOST_FACTORISED).then(|| self.factorise(&slopes)).flatten() {
+        if let Some(factor) = (count <= MOST_FACTORISED).then(|| self.factorise(&slopes)).flatten()
+        {
             let step = factor.solve(Mat::from_fn(count, 1, |at, _| gaps.gaps[at]));
             return step.col_as_slice(0).to_vec();
         }
@@ -309,7 +337,8 @@ impl Dual for System<'_> {
             let mut pushed: Vec<f64> = own.collect();
             for (place, slope) in slopes.iter().enumerate() {
                 let moved = slope * self.price(place, along);
-                self.sums_of(place).for_each(|(sum, coefficient)| pushed[sum] += coefficient * moved);
+                self.sums_of(place)
+                    .for_each(|(sum, coefficient)| pushed[sum] += coefficient * moved);
             }
             pushed
         };

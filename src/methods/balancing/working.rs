@@ -52,7 +52,11 @@ impl Problem {
         basis: impl IntoIterator<Item = Term>,
     ) -> Term {
         let (kind, sum) = (self.multiplier_kind(), sums.label(sum));
-        Term::derived(format!("{kind} of `{sum}`, solved with all others to meet the totals"), value, basis)
+        Term::derived(
+            format!("{kind} of `{sum}`, solved with all others to meet the totals"),
+            value,
+            basis,
+        )
     }
 
     /// The same as [`Problem::explain_solved`], for an op that has the multipliers as outputs.
@@ -67,8 +71,10 @@ impl Problem {
         let (offset, method) = (cell.offset(self.prior.dims())?, self.options.method);
         let CellTerms { prior, prior_sd, limits, basis } = terms;
         if let Some((_, reason)) = self.hold(offset) {
-            let is_fixed = self.fixed.as_ref().is_some_and(|fixed| !fixed.values()[offset].is_nan());
-            let basis = if is_fixed { limits } else { std::iter::once(prior).chain(prior_sd).collect() };
+            let is_fixed =
+                self.fixed.as_ref().is_some_and(|fixed| !fixed.values()[offset].is_nan());
+            let basis =
+                if is_fixed { limits } else { std::iter::once(prior).chain(prior_sd).collect() };
             return Ok(Term::derived(reason, value, basis));
         }
         if prior.value == 0.0 && self.options.zeros == Zeros::Keep {
@@ -86,18 +92,24 @@ impl Problem {
                 if ends.any(|end| end.values()[offset].is_finite()) {
                     let label = format!("{} of `{}`", self.multiplier_kind(), sums.label(&sum));
                     let term = multiplier(number, &sum)?;
-                    multipliers.push((if term.label.is_empty() { term.labelled(label) } else { term }, coefficient));
+                    multipliers.push((
+                        if term.label.is_empty() { term.labelled(label) } else { term },
+                        coefficient,
+                    ));
                 }
             }
         }
         let prior = prior.labelled("prior");
         let formula = match method {
-            Method::MinInformationLoss => scaled(Term::product([common_factor, prior]), multipliers, method),
+            Method::MinInformationLoss => {
+                scaled(Term::product([common_factor, prior]), multipliers, method)
+            }
             _ if self.has_factors() => scaled(prior, multipliers, method),
             _ => self.priced(offset, value, prior, prior_sd, multipliers),
         };
         let response = self.response(offset);
-        let is_stopped = [response.lower, response.upper].contains(&value) && formula.value != value;
+        let is_stopped =
+            [response.lower, response.upper].contains(&value) && formula.value != value;
         if !is_stopped || method.is_heuristic() {
             return Ok(formula);
         }
@@ -106,7 +118,11 @@ impl Problem {
             let how = format!("stopped at its bound, short of {}", number::seen(formula.value));
             Term::derived(how, value, limits.into_iter().chain([formula]))
         } else {
-            Term::derived("zero, since it keeps its sign and the totals leave it nothing", value, basis)
+            Term::derived(
+                "zero, since it keeps its sign and the totals leave it nothing",
+                value,
+                basis,
+            )
         })
     }
 
@@ -122,9 +138,13 @@ impl Problem {
         prior_sd: Option<Term>,
         multipliers: Vec<(Term, f64)>,
     ) -> Term {
-        let signed = |(term, coefficient): (Term, f64)| if coefficient < 0.0 { term.negated() } else { term };
-        let price = Term::sum(multipliers.into_iter().map(signed)).labelled("sum of the multipliers");
-        let (response, size) = (self.response(offset), Term::function("abs", prior.value.abs(), [prior.clone()]));
+        let signed = |(term, coefficient): (Term, f64)| {
+            if coefficient < 0.0 { term.negated() } else { term }
+        };
+        let price =
+            Term::sum(multipliers.into_iter().map(signed)).labelled("sum of the multipliers");
+        let (response, size) =
+            (self.response(offset), Term::function("abs", prior.value.abs(), [prior.clone()]));
         let weight = match (prior_sd, self.options.method) {
             _ if self.losses.is_some() => Term::derived("weight", response.weight, [prior.clone()]),
             (Some(sd), _) => Term::product([sd.clone(), sd]).labelled("variance"),
@@ -137,7 +157,11 @@ impl Problem {
         let pull = Term::product([weight, price.clone()]);
         match response.shape {
             // A cell that cancels to nothing would not add up to more than rounding.
-            Shape::Linear if unbounded != value && (unbounded - value).abs() < 1e-12 * prior.value.abs() && value.abs() < 1e-4 * prior.value.abs() => {
+            Shape::Linear
+                if unbounded != value
+                    && (unbounded - value).abs() < 1e-12 * prior.value.abs()
+                    && value.abs() < 1e-4 * prior.value.abs() =>
+            {
                 Term::derived("the prior and its adjustment, which cancel", value, [prior, pull])
             }
             Shape::Linear => Term::sum([prior, pull.labelled("adjustment")]),
@@ -164,6 +188,8 @@ fn scaled(prior: Term, factors: Vec<(Term, f64)>, method: Method) -> Term {
     for (factor, coefficient) in factors {
         if sign * coefficient > 0.0 { above.push(factor) } else { below.push(factor) }
     }
-    let product = |mut terms: Vec<Term>| if terms.len() == 1 { terms.remove(0) } else { Term::product(terms) };
+    let product = |mut terms: Vec<Term>| {
+        if terms.len() == 1 { terms.remove(0) } else { Term::product(terms) }
+    };
     if below.is_empty() { product(above) } else { Term::quotient(product(above), product(below)) }
 }

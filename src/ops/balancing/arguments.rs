@@ -5,7 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::data::written::{Never, Shaped};
-use crate::data::{Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, number};
+use crate::data::{
+    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, number,
+};
 use crate::methods::balancing::{CellTerms, Options, Problem, Sums, group_positions, spread_over};
 use crate::ops::{Input, Inputs, Trail};
 
@@ -161,7 +163,9 @@ impl Shared<'_> {
             scale if scale > 0.0 => Ok(prior.map(|cell| cell * scale).with_unit(None)),
             scale => {
                 let message = format!("`prior_scale` is {}", number::seen(scale));
-                Err(input.blame()(Diagnostic::new("invalid_value", message).help("It must be positive.")))
+                Err(input.blame()(
+                    Diagnostic::new("invalid_value", message).help("It must be positive."),
+                ))
             }
         }
     }
@@ -247,7 +251,8 @@ fn lay_out(
     let mut all = Array::filled(dims.to_vec(), MISSING)?;
     for &(cells, input) in entries {
         let (given, name) = (inputs.array(input)?, input.name());
-        let unit = common_unit([("an earlier entry", &all), (&name, given)]).map_err(input.blame())?;
+        let unit =
+            common_unit([("an earlier entry", &all), (&name, given)]).map_err(input.blame())?;
         let spread = match given.dims() {
             [] => given.clone(),
             _ => spread_over(given, dims, &name).map_err(input.blame())?,
@@ -260,7 +265,9 @@ fn lay_out(
                 None => {
                     let (cell, old, new) = (all.cell(offset), number::seen(old), number::seen(new));
                     let message = format!("{cell} is fixed both at {old} and at {new}");
-                    return Err(input.blame()(Diagnostic::new("repeated_cell", message).help("Keep one of them.")));
+                    return Err(input.blame()(
+                        Diagnostic::new("repeated_cell", message).help("Keep one of them."),
+                    ));
                 }
             };
         }
@@ -277,13 +284,17 @@ impl Block {
         let (first, upper) = (array(&self.value)?.or(array(&self.lower)?), array(&self.upper)?);
         let widest = first.iter().chain(&upper).rev().max_by_key(|array| array.dims().len());
         let dims = widest.map(Array::dims).unwrap_or_default();
-        let targets = first.clone().unwrap_or(Array::scalar(MISSING)).broadcast(dims, ["`upper`", "`lower`"])?;
+        let targets = first
+            .clone()
+            .unwrap_or(Array::scalar(MISSING))
+            .broadcast(dims, ["`upper`", "`lower`"])?;
         if self.value.is_some() && dims.is_empty() {
             targets.require_finite(&format!("`{name}.value`"))?;
         }
         self.groups.keys().try_for_each(|dim| targets.axis(dim).map(drop))?;
         let groups = dims.iter().map(|coarse| {
-            let table = self.groups.get(&coarse.name).map(|table| inputs.table(table)).transpose()?;
+            let table =
+                self.groups.get(&coarse.name).map(|table| inputs.table(table)).transpose()?;
             let pairs = table.map(group_pairs).transpose()?.unwrap_or_default();
             group_positions(prior.dim(&coarse.name)?, coarse, &pairs)
         });
@@ -301,12 +312,17 @@ impl Block {
 /// The group of each label, from a table of these two columns.
 pub(super) fn group_pairs(table: &Table) -> Result<IndexMap<String, String>> {
     let [label, group] = table.names()[..] else {
-        let message = format!("a table of groups needs two columns, but has {}", table.names().len());
-        return Err(Diagnostic::new("invalid_table", message).help("Give the label, then its group."));
+        let message =
+            format!("a table of groups needs two columns, but has {}", table.names().len());
+        return Err(
+            Diagnostic::new("invalid_table", message).help("Give the label, then its group.")
+        );
     };
     let mut pairs = IndexMap::new();
     for (label, group) in table.labels(label)?.into_iter().zip(table.labels(group)?) {
-        if let Some(other) = pairs.insert(label.clone(), group.clone()).filter(|other| *other != group) {
+        if let Some(other) =
+            pairs.insert(label.clone(), group.clone()).filter(|other| *other != group)
+        {
             let message = format!("`{label}` is in both the groups `{other}` and `{group}`");
             return Err(Diagnostic::new("repeated_label", message).help("Keep one of them."));
         }

@@ -16,7 +16,8 @@ pub const TABLE: Output = Output::new(
 .diagnostic();
 pub const OBJECTIVE: Output = Output::new("objective", "The loss at the result.").costly();
 pub const POSTERIOR_SD: Output =
-    Output::new("posterior_sd", "Under `gls`, the standard deviation of each result cell.").costly();
+    Output::new("posterior_sd", "Under `gls`, the standard deviation of each result cell.")
+        .costly();
 
 pub fn lacks(method: Method, output: &str) -> Option<&'static str> {
     match output {
@@ -48,7 +49,9 @@ pub fn solve(op: &impl Op, mut problem: Problem, step: &mut Step) -> Result<Bala
     ];
     step.put(TABLE.name, Table::new(columns)?);
     step.put(RESIDUALS.name, residuals);
-    for (output, array) in [(OBJECTIVE, &balanced.objective), (POSTERIOR_SD, &balanced.posterior_sd)] {
+    for (output, array) in
+        [(OBJECTIVE, &balanced.objective), (POSTERIOR_SD, &balanced.posterior_sd)]
+    {
         if let Some(array) = array {
             step.put(output.name, array.clone());
         }
