@@ -14,7 +14,7 @@ use super::model::Model;
 use super::screen::disagreement;
 use crate::data::{number, text};
 
-/// Amounts are whole multiples of the sum of all targets over this, so that the flow is exact.
+/// Amounts are whole multiples of about the sum of all targets over this, so that the flow is exact.
 const UNITS: f64 = (1u128 << 100) as f64;
 const UNLIMITED: u128 = 1 << 110;
 /// A flow below this share of both its lines comes of rounding in the totals.
@@ -48,8 +48,10 @@ pub(super) fn forced_zeros(model: &Model, lines: &Lines) -> Result<Vec<usize>, B
     let (_, flows) = dinics(&network, source, sink);
 
     // What is left of the network: every arc with room, and every arc in use turned round.
+    let sizes: Vec<u128> = supplies[..count].iter().map(|supply| supply.unsigned_abs()).collect();
+    let least = sizes.iter().copied().filter(|&size| size > 0).min().unwrap_or(0);
     let size =
-        |node: NodeIndex| supplies.get(node.index()).map_or(0.0, |s| s.unsigned_abs() as f64);
+        |node: NodeIndex| sizes.get(node.index()).map_or(least, |&size| size.max(least)) as f64;
     let mut left = network.filter_map(
         |_, _| Some(()),
         |edge, &capacity| (flows[edge.index()] < capacity).then_some(()),
@@ -88,6 +90,8 @@ pub(super) fn forced_zeros(model: &Model, lines: &Lines) -> Result<Vec<usize>, B
 /// What each line supplies, and last the hub. They add up to exactly zero in every closed block.
 fn supplies(lines: &Lines) -> Vec<i128> {
     let all: f64 = lines.targets.iter().flatten().map(|target| target.abs()).sum();
+    // A power of two divides without rounding.
+    let all = all.log2().ceil().exp2();
     let supply = |(line, target): (usize, &Option<f64>)| {
         let units = target.filter(|_| all > 0.0).map_or(0, |t| (t / all * UNITS) as i128);
         if line < lines.layout.rows { units } else { -units }

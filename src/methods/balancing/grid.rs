@@ -77,8 +77,8 @@ impl<'a> Grid<'a> {
             }
         }
         // INSD is linear: steps after the first only take out rounding.
-        let max_steps = if self.rule == Rule::Additive { 4 } else { goal.max_steps };
-        newton::solve(self, &mut multipliers, &Goal { max_steps, ..*goal }, effort);
+        let patience = if self.rule == Rule::Additive { 2 } else { goal.patience };
+        newton::solve(self, &mut multipliers, &Goal { patience, ..*goal }, effort);
         multipliers
     }
 
@@ -288,7 +288,7 @@ impl Dual for Grid<'_> {
             own.zip(&back[rows..]).map(|(own, back)| own - back).collect()
         };
         let columns =
-            conjugate_gradients(&product, &slopes[rows..], open.split_off(rows), &allowed);
+            conjugate_gradients(&product, &slopes[rows..], open.split_off(rows), &allowed, goal);
         let mut step = with_rows(&columns);
         step[rows..].copy_from_slice(&columns);
         step

@@ -7,8 +7,6 @@ use crate::data::text;
 
 /// Sweeps hand over once this many fail to cut the worst gap tenfold.
 const SWEEP_PATIENCE: usize = 20;
-/// Newton's method gives up once this many steps fail to halve the worst gap.
-const STEP_PATIENCE: usize = 80;
 
 /// When to stop, as shares of each sum's size.
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +16,10 @@ pub(super) struct Goal {
     /// Good enough in any case.
     pub aim: f64,
     pub max_iterations: usize,
-    pub max_steps: usize,
+    /// Newton's method gives up once this many steps fail to halve the worst gap.
+    pub patience: usize,
+    /// The most products with the matrix in one Newton step.
+    pub max_products: usize,
 }
 
 impl Goal {
@@ -119,12 +120,12 @@ pub(super) fn solve(
 ) -> bool {
     let mut gaps = dual.gaps(multipliers);
     let (mut before, mut best, mut best_step) = (f64::INFINITY, f64::INFINITY, 0);
-    for number in 0..goal.max_steps {
+    for number in 0.. {
         let worst = gaps.worst();
         if worst < best / 2.0 {
             (best, best_step) = (worst, number);
         }
-        let is_spent = effort.total() >= goal.max_iterations || number - best_step > STEP_PATIENCE;
+        let is_spent = effort.total() >= goal.max_iterations || number - best_step > goal.patience;
         if goal.is_met(worst, before) || is_spent {
             break;
         }
@@ -158,7 +159,7 @@ fn search(
         let slope = dot(step, &gaps.gaps);
         let is_near = (-1e-3 * start..=0.3 * start).contains(&slope);
         // Near the end, rounding in large sums drowns the slope while small sums still gain.
-        let is_whole = trial == 0 && (slope >= 0.0 || gaps.worst() < 0.1 * worst);
+        let is_whole = trial == 0 && (slope >= 0.0 || (worst < 1e-4 && gaps.worst() < 0.1 * worst));
         if slope.is_finite() && (is_near || is_whole) {
             return Some((moved, gaps));
         }
@@ -169,7 +170,7 @@ fn search(
         }
         let secant = short.0 + (long.0 - short.0) * short.1 / (short.1 - long.1);
         length = if short.0 == 0.0 {
-            secant.max(long.0 / 16.0).min(long.0 * 0.999)
+            secant.max(long.0 / 16.0).min(long.0 * if trial == 0 { 0.999 } else { 0.25 })
         } else if trial % 2 == 0 && secant > short.0 {
             secant
         } else {
@@ -190,10 +191,11 @@ pub(super) fn conjugate_gradients(
     diagonal: &[f64],
     mut remainder: Vec<f64>,
     allowed: &[f64],
+    goal: &Goal,
 ) -> Vec<f64> {
     let count = diagonal.len();
     let (mut solution, mut direction, mut energy) = (vec![0.0; count], vec![0.0; count], 1.0);
-    for _ in 0..(50 + 2 * count).min(2000) {
+    for _ in 0..(50 + 2 * count).min(goal.max_products) {
         if (0..count).all(|at| diagonal[at] == 0.0 || remainder[at].abs() <= allowed[at]) {
             break;
         }

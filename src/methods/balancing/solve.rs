@@ -14,9 +14,7 @@ use super::{Balanced, Method, Solver, flow, reweighted, screen};
 use crate::data::{Array, Audit, Diagnostic, Result, number, text};
 
 /// Up to this many cells, the flow test comes first and the solvers go on to the last digits.
-const SMALL: usize = 100_000;
-/// The Newton steps that a large problem gets before the flow test is thought worth its cost.
-const TRIAL_STEPS: usize = 25;
+const SMALL: usize = 10_000;
 
 /// A candidate result, which may or may not meet the sums.
 struct Fit {
@@ -52,7 +50,8 @@ pub(super) fn balance(mut model: Model, audit: &mut Audit) -> Result<Balanced> {
             lines = survey(&model)?;
         }
     }
-    let mut fit = attempt(&model, lines.as_ref(), usize::MAX, Effort::default())?;
+    let goal = goal(&model);
+    let mut fit = attempt(&model, lines.as_ref(), goal)?;
     // Conjugate gradients can stall on a matrix that a factorisation takes in its stride.
     let may_retry = grid_rule(&model).is_some()
         && options.solver != Solver::Sweeps
@@ -60,7 +59,6 @@ pub(super) fn balance(mut model: Model, audit: &mut Audit) -> Result<Balanced> {
         && !options.method.is_heuristic()
         && fit.effort.total() < options.max_iterations;
     if !fit.holds(&model) && may_retry {
-        let goal = goal(&model, usize::MAX);
         let second = in_general(&model, lines.as_ref(), Solver::Newton, &goal, fit.effort)?;
         fit = if second.holds(&model) { second } else { fit };
     }
@@ -134,7 +132,9 @@ fn without_flow_test(model: &Model, lines: &Lines) -> Result<Option<(Model, Fit)
         wiped = survey(&model)?;
     }
     let lines = wiped.as_ref().unwrap_or(lines);
-    let fit = attempt(&model, Some(lines), TRIAL_STEPS, Effort::default())?;
+    // An infeasible problem should get to the flow test soon.
+    let fit =
+        attempt(&model, Some(lines), Goal { patience: 5, max_products: 150, ..goal(&model) })?;
     let missed: f64 = fit.evidence.sums.iter().map(|sum| (sum.0 - sum.1).abs()).sum();
     // Sweeps creep towards a forced zero, so if they were enough there is none that matters.
     let is_sound = fit.holds(&model)
@@ -144,12 +144,18 @@ fn without_flow_test(model: &Model, lines: &Lines) -> Result<Option<(Model, Fit)
     Ok(is_sound.then_some((model, fit)))
 }
 
-fn goal(model: &Model, max_steps: usize) -> Goal {
+fn goal(model: &Model) -> Goal {
     let options = &model.problem.options;
     // A little inside the tolerance, since the final check adds the cells up in another order.
     let tolerance = 0.95 * options.rel_tol;
     let aim = if model.free.len() > SMALL { tolerance } else { tolerance * 1e-4 };
-    Goal { tolerance, aim, max_iterations: options.max_iterations, max_steps }
+    Goal {
+        tolerance,
+        aim,
+        max_iterations: options.max_iterations,
+        patience: 80,
+        max_products: 2000,
+    }
 }
 
 /// The rule under which the problem can be solved on the matrix as it lies.
@@ -163,13 +169,8 @@ fn grid_rule(model: &Model) -> Option<Rule> {
     }
 }
 
-fn attempt(
-    model: &Model,
-    lines: Option<&Lines>,
-    max_steps: usize,
-    mut effort: Effort,
-) -> Result<Fit> {
-    let (options, goal) = (&model.problem.options, goal(model, max_steps));
+fn attempt(model: &Model, lines: Option<&Lines>, goal: Goal) -> Result<Fit> {
+    let (options, mut effort) = (&model.problem.options, Effort::default());
     let restore = |cells: &mut [f64]| model.held.iter().for_each(|(&at, &value)| cells[at] = value);
     match (lines, grid_rule(model)) {
         (Some(lines), Some(rule)) => {

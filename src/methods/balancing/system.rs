@@ -344,6 +344,6 @@ impl Dual for System<'_> {
         };
         let precision = (worst * worst.min(1e-2)).max(goal.aim / 4.0).max(1e-15);
         let allowed: Vec<f64> = gaps.sizes.iter().map(|size| size * precision).collect();
-        conjugate_gradients(&product, &diagonal, gaps.gaps.clone(), &allowed)
+        conjugate_gradients(&product, &diagonal, gaps.gaps.clone(), &allowed, goal)
     }
 }

@@ -24,7 +24,13 @@ const PLANTABLE: [Method; 8] = [
 ];
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1966), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1966),
+        failure_persistence: None,
+        max_shrink_iters: 100,
+        ..Config::default()
+    }
 }
 
 fn matrix(columns: usize, cells: Vec<f64>) -> Array {
@@ -225,7 +231,7 @@ proptest! {
 
 #[test]
 fn a_large_matrix_with_a_weak_link_needs_few_newton_steps() {
-    let (n, mut prior) = (330, rough(330, 330));
+    let (n, mut prior) = (104, rough(104, 104));
     for (at, cell) in prior.values_mut().iter_mut().enumerate() {
         *cell *= if (at / n < n / 2) == (at % n < n / 2) { 1.0 } else { 1e-6 };
     }
@@ -243,7 +249,7 @@ fn a_large_matrix_with_a_weak_link_needs_few_newton_steps() {
 
 #[test]
 fn a_large_matrix_is_diagnosed_after_its_first_attempt() {
-    let (n, mut prior) = (320, rough(320, 320));
+    let (n, mut prior) = (102, rough(102, 102));
     // The last column is the last row's alone; below, that row may use no other.
     (0..n * n)
         .filter(|at| at % n == n - 1 && at / n < n - 1)
