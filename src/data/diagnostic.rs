@@ -9,15 +9,25 @@ use super::text;
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// The text of a scenario, recipe or command-line expression, kept for excerpts.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Script {
+    /// What messages call it.
     pub name: String,
+    /// What records call it: its path from the scenario's folder.
+    pub path: String,
     pub text: String,
+    line_ends: Vec<usize>,
 }
 
 impl Script {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Script> {
-        Arc::new(Script { name: name.into(), text: text.into() })
+        let name = name.into();
+        Script::of_file(name.clone(), name, text.into())
+    }
+
+    pub fn of_file(name: String, path: String, text: String) -> Arc<Script> {
+        let line_ends = memchr::memchr_iter(b'\n', text.as_bytes()).collect();
+        Arc::new(Script { name, path, text, line_ends })
     }
 }
 
@@ -39,7 +49,7 @@ impl Span {
 
     /// The line where the span starts, from 1.
     pub fn line(&self) -> usize {
-        memchr::memchr_iter(b'\n', self.before().as_bytes()).count() + 1
+        self.script.line_ends.partition_point(|&end| end < self.range.start) + 1
     }
 
     /// The column where the span starts, in characters from 1.
@@ -108,6 +118,11 @@ impl Diagnostic {
     pub fn internal(what: impl fmt::Display) -> Diagnostic {
         Diagnostic::new("internal_error", format!("{what}"))
             .help("This is a fault in mezo. Please report it with the scenario that shows it.")
+    }
+
+    pub fn from_panic(payload: &Box<dyn std::any::Any + Send>) -> Diagnostic {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        Diagnostic::internal(text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic"))
     }
 
     /// A name that is not among `known`, with the nearest one or else the list of them.

@@ -51,7 +51,7 @@ impl Scripts {
             return Err(Diagnostic::new("too_large", message).help("Move its data to files of their own."));
         }
         let text = formats::decode_text(&bytes).map_err(|error| error.context(file.display()))?;
-        let script = Script::new(file.display().to_string(), text);
+        let script = Script::of_file(file.display().to_string(), path.to_owned(), text.into_owned());
         self.opened.insert(path.to_owned(), script.clone());
         Ok(script)
     }

@@ -106,8 +106,8 @@ recipe: None,
         Ok(Target { task, output, previous: false })
     }
 
-    /// Adds an expression from the command line as a view, and returns the view's name.
-    pub fn add_view(&mut self, text: &str) -> Result<String, Vec<Diagnostic>> {
+    /// Adds an expression from the command line as a view, and returns the view.
+    pub fn add_view(&mut self, text: &str) -> Result<Target, Vec<Diagnostic>> {
         let span = Span::whole(&Script::new("expression", text));
         let expression = Expression::parse(text).map_err(|error| vec![error.in_expression(text, &span)])?;
         let mut formula = Formula { argument: "expr".to_owned(), expression, span, targets: Vec::new() };
@@ -118,7 +118,7 @@ recipe: None,
         }
         let name = format!("expression:{text}");
         self.tasks.insert(name.clone(), super::steps::computed(Role::View, formula, Vec::new()));
-        Ok(name)
+        Ok(Target::main_of(name))
     }
 }
 

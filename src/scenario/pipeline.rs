@@ -125,6 +125,13 @@ pub struct Target {
     pub previous: bool,
 }
 
+impl Target {
+    /// The only output of a source or view.
+    pub fn main_of(task: impl Into<String>) -> Target {
+        Target { task: task.into(), output: SOURCE_OUTPUT.name.to_owned(), previous: false }
+    }
+}
+
 pub const SOURCE_OUTPUT: Output = Output::new("result", "What was read.");
 
 impl Task {
@@ -151,7 +158,9 @@ impl Task {
     pub fn arguments(&self) -> IndexMap<String, String> {
         let given = self.written.entries().iter().filter(|(_, value)| !value.is_null());
         let arguments = given.filter(|(key, _)| !["op", "note", "cite"].contains(&key.key()));
-        arguments.map(|(key, value)| (key.key().to_owned(), value.display())).collect()
+        let secret = matches!(&self.work, Work::Read { spec, .. } if spec.confidential);
+        let shown = |key: &str, value: &Node| if secret && key == "values" { "(withheld)".to_owned() } else { value.display() };
+        arguments.map(|(key, value)| (key.key().to_owned(), shown(key.key(), value))).collect()
     }
 
     /// Gives an error of this task its place in the scenario.

@@ -1,0 +1,18 @@
+//! The content-addressed store: immutable objects, the cache of steps, and the records of runs.
+//!
+//! Everything is written aside and renamed into place, and is checked against its hash when it is
+//! read. `docs/store.md` describes the files.
+
+mod codec;
+mod digest;
+mod objects;
+mod record;
+mod runs;
+mod snapshot;
+
+pub use digest::Digest;
+pub use objects::{DAMAGED, Shelf, Store, unique_suffix};
+pub use record::{
+    ErrorRecord, Ingredient, Kind, OutputFile, RunRecord, RunStatus, Snapshot, Status, Stored,
+    TaskRecord, Tasks, VariantRecord,
+};
