@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::schedule::{self, lock};
 use super::task::{Settled, Walk};
@@ -62,6 +61,8 @@ pub struct Session<'a> {
     pub observer: &'a dyn Observer,
     pub mode: Mode,
     pub offline: bool,
+    /// Skips the checks that compare with the previous run.
+    pub accepts_changes: bool,
     /// The scenario's folder.
     pub folder: PathBuf,
     /// The latest run, good or not, against which reasons are given.
@@ -72,8 +73,8 @@ pub struct Session<'a> {
     pub(super) settled: Mutex<HashMap<Digest, Settled>>,
     /// By location, so that every source and variant sees one version of a file.
     pub(super) snapshots: Mutex<HashMap<String, (Snapshot, Audit)>>,
-    /// Set once damage is found: from then on a stored result is read before it is relied on.
-    wary: AtomicBool,
+    /// The damage reported so far. Once there is any, a stored result is read before it is relied on.
+    damage: Mutex<BTreeSet<String>>,
 }
 
 impl<'a> Session<'a> {
@@ -83,53 +84,58 @@ impl<'a> Session<'a> {
             observer,
             mode: Mode::Run,
             offline: true,
+            accepts_changes: false,
             folder: PathBuf::new(),
             last: None,
             last_good: None,
             settled: Mutex::default(),
             snapshots: Mutex::default(),
-            wary: AtomicBool::new(false),
+            damage: Mutex::default(),
         }
     }
 
     /// A task that fails leaves those after it skipped; the others still run.
     pub fn evaluate(&self, request: Request) -> Evaluation {
-        let evaluation = self.walk(request);
-        match evaluation.errors.iter().any(|error| self.mends(error)) {
-            true => self.walk(request),
-            false => evaluation,
+        loop {
+            let evaluation = self.walk(request);
+            if !self.mends(&evaluation.errors) {
+                return evaluation;
+            }
         }
     }
 
     /// The value of one target, computing only what it needs.
     pub fn value(&self, pipeline: &Pipeline, target: &Target, replay: Option<Replay>) -> Result<Value, Vec<Diagnostic>> {
-        let attempt = || {
+        self.value_with_tasks(pipeline, target, replay).map(|(value, _)| value)
+    }
+
+    /// The same, with the records of the tasks that it took.
+    pub fn value_with_tasks(&self, pipeline: &Pipeline, target: &Target, replay: Option<Replay>) -> Result<(Value, Tasks), Vec<Diagnostic>> {
+        loop {
             let Evaluation { tasks, errors } = self.evaluate(Request { pipeline, goals: Some(std::slice::from_ref(target)), replay });
-            match tasks.get(&target.task).and_then(|task| task.outputs.get(&target.output)) {
-                Some(stored) => self.store.value(&stored.digest).map_err(|error| vec![error]),
-                None => Err(errors),
+            let Some(stored) = tasks.get(&target.task).and_then(|task| task.outputs.get(&target.output)) else { return Err(errors) };
+            match self.store.value(&stored.digest).map_err(|error| vec![error]) {
+                Err(errors) if self.mends(&errors) => {}
+                result => return result.map(|value| (value, tasks)),
             }
-        };
-        attempt().or_else(|errors| if errors.iter().any(|error| self.mends(error)) { attempt() } else { Err(errors) })
-    }
-
-    /// Whether `error` is the first damage found, which evaluating again will mend. It is reported.
-    pub fn mends(&self, error: &Diagnostic) -> bool {
-        let is_first = error.code() == DAMAGED && !self.wary.swap(true, Ordering::Relaxed);
-        if is_first {
-            self.report_damage(error);
         }
-        is_first
     }
 
-    fn report_damage(&self, error: &Diagnostic) {
-        lock(&self.snapshots).clear();
-        self.observer.warn(&Diagnostic::new(DAMAGED, error.message()).help("It is recomputed where it is needed."));
+    /// Whether `errors` hold damage not met before, which evaluating again may mend. It is reported.
+    pub fn mends(&self, errors: &[Diagnostic]) -> bool {
+        let mut is_new = false;
+        for error in errors.iter().filter(|error| error.code() == DAMAGED) {
+            if lock(&self.damage).insert(error.message()) {
+                self.observer.warn(&Diagnostic::new(DAMAGED, error.message()).help("It is recomputed where it is needed."));
+                is_new = true;
+            }
+        }
+        is_new
     }
 
     pub(super) fn holds(&self, digest: &Digest) -> bool {
-        let is_whole = || self.store.bytes(digest).map_err(|error| self.report_damage(&error)).is_ok();
-        self.store.has(digest) && (!self.wary.load(Ordering::Relaxed) || is_whole())
+        let is_wary = !lock(&self.damage).is_empty();
+        self.store.has(digest) && (!is_wary || self.store.bytes(digest).map_err(|error| self.mends(&[error])).is_ok())
     }
 
     fn walk(&self, request: Request) -> Evaluation {

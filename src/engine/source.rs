@@ -35,6 +35,7 @@ impl Session<'_> {
             return Ok(Acquired { snapshot: Some(snapshot.ok_or_else(absent)?), ..Acquired::default() });
         }
         let location = path.clone().unwrap_or_else(|| download::address(spec));
+        lock(&self.snapshots).retain(|known, (snapshot, _)| *known != location || self.store.has(&snapshot.digest));
         let known = lock(&self.snapshots).get(&location).cloned();
         let (snapshot, audit, bytes) = match (known, path) {
             (Some((snapshot, audit)), _) => (snapshot, audit, None),

@@ -81,7 +81,8 @@ impl<'a> Walk<'a> {
             record.status = if only_warns { Status::Warned } else { Status::Failed };
         }
         let error = error.filter(|_| record.status == Status::Failed);
-        let _ = self.outcomes[node].set((record, error.map(|error| task.place(error).context(describe(name, task)))));
+        let error = error.map(|error| task.place(error).context(record.kind.describe(name)));
+        let _ = self.outcomes[node].set((record, error));
         self.session.observer.finished(name);
     }
 
@@ -141,6 +142,7 @@ impl<'a> Walk<'a> {
         let pipeline = self.request.pipeline;
         let record = match (target.previous, self.session.last_good) {
             (false, _) => self.outcome(&target.task),
+            (true, _) if self.session.accepts_changes => return Err("the changes were accepted with --accept-changes".to_owned()),
             (true, None) => return Err("there is no previous run to compare with".to_owned()),
             (true, Some(run)) => run.variant(&pipeline.variant).and_then(|variant| variant.tasks.get(&target.task)),
         };
@@ -264,11 +266,3 @@ fn blank_record(task: &Task) -> TaskRecord {
     }
 }
 
-/// "step `fitted`", "check `adds_up`", "sheet `main/Shares`".
-fn describe(name: &str, task: &Task) -> String {
-    match (task.role, name.split_once(':')) {
-        (Role::Source, _) => format!("source `{name}`"),
-        (Role::Step, _) | (_, None) => format!("step `{name}`"),
-        (_, Some((kind, rest))) => format!("{kind} `{rest}`"),
-    }
-}

@@ -47,6 +47,14 @@ impl Scenario {
         errors.dedup_by(|later, first| place(later) == place(first) && later.code() == first.code() && later.advice() == first.advice());
         Err(errors)
     }
+
+    /// The scenario's name, even if other parts of it have errors.
+    pub fn name_only(scripts: Scripts, settings: &[String]) -> Result<String, Vec<Diagnostic>> {
+        match load(scripts.clone(), settings, &mut Vec::new()) {
+            Ok(Scenario { name, .. }) if check_file_name(&name, "a scenario").is_ok() => Ok(name),
+            _ => Scenario::load(scripts, settings).map(|scenario| scenario.name),
+        }
+    }
 }
 
 fn load(mut scripts: Scripts, settings: &[String], errors: &mut Vec<Diagnostic>) -> Result<Scenario, Diagnostic> {

@@ -34,6 +34,18 @@ impl Scenario {
         &self.variants[0]
     }
 
+    /// One error for each source file that is not there; `folder` is the scenario's.
+    pub fn absent_files(&self, folder: &std::path::Path) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for task in self.variants.iter().flat_map(|pipeline| pipeline.tasks.values()) {
+            let Work::Read { path: Some(path), .. } = &task.work else { continue };
+            let file = folder.join(path);
+            let error = file.metadata().err().map(|error| task.place(super::unreadable(&file, &error).at_argument("file")));
+            errors.extend(error.filter(|error| !errors.contains(error)));
+        }
+        errors
+    }
+
     /// The position of the named variant, or of the base.
     pub fn variant_index(&self, name: Option<&str>) -> Result<usize, Diagnostic> {
         let (name, names) = (name.unwrap_or(BASE), self.variants.iter().map(|v| v.variant.as_str()));

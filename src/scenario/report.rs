@@ -117,6 +117,22 @@ pub fn check_sheet_name<'a>(name: &str, mut taken: impl Iterator<Item = &'a str>
         .help("Choose another name; a longer heading goes in `title`."))
 }
 
+/// Catches the slips that would make Excel refuse the workbook or hide its numbers.
+fn check_number_format(format: &str) -> Result<()> {
+    let count = |c: char| format.matches(c).count();
+    let mut unquoted = format.split('"').step_by(2).flat_map(|part| part.split(['[', ']']).step_by(2));
+    let is_sound = (format.contains(['0', '#', '?']) && !unquoted.any(|part| part.contains(|c: char| c.is_alphabetic() && !"Ee".contains(c))))
+        && count('"') % 2 == 0
+        && count('[') == count(']')
+        && count(';') < 4
+        && format.len() < 255;
+    if is_sound || format == "General" {
+        return Ok(());
+    }
+    Err(Diagnostic::new("invalid_value", format!("`{format}` is not an Excel number format"))
+        .help("Examples, in quotes: \"#,##0\", \"0.000\", \"0.0%\", '#,##0 \"Ft\"'."))
+}
+
 impl Loader<'_> {
     pub(super) fn reports(&mut self, root: &Node) {
         for (key, node) in section(root, "reports", self.errors) {
@@ -155,6 +171,11 @@ impl Loader<'_> {
         let mut reading = reader::read::<SheetSpec>(&node.or_under("value"), &subject, self.errors);
         let formula = self.formula(reading.inputs.pop()?)?;
         let view = self.view(format!("sheet:{report}/{}", key.key()), formula);
-        Some(Sheet { name: key.key().to_owned(), span: key.span.clone(), view, spec: reading.value? })
+        let spec = reading.value?;
+        let formats = spec.format.iter().map(|format| ("format", format)).chain(spec.formats.values().map(|format| ("formats", format)));
+        for (argument, format) in formats.filter(|_| reading.is_sound) {
+            self.errors.extend(check_number_format(format).err().map(|error| error.at(node.place_of(argument).unwrap_or(&key.span))));
+        }
+        Some(Sheet { name: key.key().to_owned(), span: key.span.clone(), view, spec })
     }
 }

@@ -44,6 +44,39 @@ impl RunRecord {
     pub fn tasks(&self, kind: Kind) -> impl Iterator<Item = (&str, &str, &TaskRecord)> {
         self.variants.iter().flat_map(move |variant| variant.of_kind(kind).map(|(name, task)| (variant.name.as_str(), name, task)))
     }
+
+    /// "12 passed, 1 warned".
+    pub fn check_summary(&self) -> String {
+        let count = |word: &str| self.tasks(Kind::Check).filter(|(_, _, task)| task.verdict() == word).count();
+        let counts = ["passed", "warned", "failed", "skipped"].map(|word| (count(word), word));
+        let phrases: Vec<String> = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        if phrases.is_empty() { "none".to_owned() } else { phrases.join(", ") }
+    }
+
+    /// The warnings of sources, steps and checks; one that variants share is given once.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut seen = std::collections::HashSet::new();
+        let mut warnings = Vec::new();
+        for (position, variant) in self.variants.iter().enumerate() {
+            for (name, task) in &variant.tasks {
+                let notes = task.audit.warnings().map(|note| (note.code.as_str(), &note.text));
+                for (code, message) in notes.chain((task.status == Status::Warned).then_some(("check_failed", &task.reason))) {
+                    if seen.insert((name, message)) {
+                        let within = if position == 0 { String::new() } else { format!(" in the variant `{}`", variant.name) };
+                        warnings.push(Warning { code: code.to_owned(), subject: task.kind.describe(name) + &within, message: message.clone() });
+                    }
+                }
+            }
+        }
+        warnings
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Warning {
+    pub code: String,
+    pub subject: String,
+    pub message: String,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -79,6 +112,17 @@ pub enum Kind {
     Check,
     /// The expression of a sheet or an export.
     View,
+}
+
+impl Kind {
+    /// "step `fitted`", "check `adds_up`", "sheet `main/Shares`".
+    pub fn describe(self, name: &str) -> String {
+        match (self, name.split_once(':')) {
+            (Kind::Source, _) => format!("source `{name}`"),
+            (Kind::Step, _) | (_, None) => format!("step `{name}`"),
+            (_, Some((kind, rest))) => format!("{kind} `{rest}`"),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,0 +1,15 @@
+//! Reports for people: the Excel workbook and the HTML audit report.
+
+mod audit_sheets;
+mod chart;
+mod content;
+mod layout;
+mod listing;
+mod result_sheet;
+mod style;
+mod summary;
+mod workbook;
+
+pub use content::{Context, publishable};
+pub use layout::axes;
+pub use workbook::workbook;
