@@ -74,8 +74,8 @@ pub fn show(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut d
     match (arguments.format, report::publishable(value)?) {
         (Format::Csv, value) => formats::write_long_csv(&value, out)?,
         (Format::Json, value) => print_json(out, &as_json(&value)?)?,
-        (Format::Table, Value::Array(array)) => print_array(&array, out)?,
-        (Format::Table, Value::Table(table)) => print_table(&table, out)?,
+        (Format::Table, Value::Array(array)) => return print_array(&array, out),
+        (Format::Table, Value::Table(table)) => return print_table(&table, out),
     }
     Ok(DONE)
 }

@@ -57,7 +57,7 @@ impl<'a> Walk<'a> {
         let mut evaluation = Evaluation::default();
         for &node in order {
             let Some((record, error)) = self.outcomes[node].take() else { continue };
-            evaluation.tasks.insert(self.request.pipeline.tasks.keys()[node].clone(), record);
+            evaluation.tasks.insert(self.request.pipeline.name(node).to_owned(), record);
             evaluation.errors.extend(error);
         }
         evaluation
@@ -65,8 +65,7 @@ impl<'a> Walk<'a> {
 
     /// Decides the task's outcome. Those it uses have theirs.
     pub fn settle(&self, node: usize) {
-        let tasks = &self.request.pipeline.tasks;
-        let (name, task) = (&tasks.keys()[node], &tasks[node]);
+        let (name, task) = (self.request.pipeline.name(node), &self.request.pipeline.tasks[node]);
         let mut record = blank_record(task);
         let attempt = catch_unwind(AssertUnwindSafe(|| self.attempt(node, name, task, &mut record)));
         let mut error = attempt.unwrap_or_else(|panic| Err(Diagnostic::from_panic(&panic))).err();

@@ -2,3 +2,5 @@
 
 pub mod balancing;
 pub mod linear;
+pub mod leontief;
+pub mod mapping;

@@ -22,6 +22,7 @@ mod trail;
 
 mod balancing;
 mod general;
+mod quantities;
 mod tables;
 
 pub use check::{Check, Verdict};
@@ -40,4 +41,5 @@ pub fn list(catalogue: &mut impl Catalogue) {
     general::list(catalogue);
     tables::list(catalogue);
     balancing::list(catalogue);
+    quantities::list(catalogue);
 }

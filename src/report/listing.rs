@@ -76,7 +76,8 @@ impl Listing {
 
     pub fn header(&mut self, headings: &[&str]) -> Result<()> {
         for (column, heading) in headings.iter().enumerate() {
-            style::spanning(&mut self.sheet, self.row, column, self.span(column, headings.len()), heading, &style::header())?;
+            let span = self.span(column, headings.len());
+            style::spanning(&mut self.sheet, self.row, column, span, heading, &style::header())?;
         }
         style::set_lines(&mut self.sheet, self.row, 1)?;
         self.row += 1;

@@ -204,6 +204,11 @@ impl Pipeline {
         graph
     }
 
+    /// The name of the task at a node of the graph.
+    pub fn name(&self, node: usize) -> &str {
+        self.tasks.get_index(node).map_or("", |(name, _)| name)
+    }
+
     /// The target as an expression would name it.
     pub fn display(&self, target: &Target) -> String {
         let main = self.tasks.get(&target.task).and_then(|task| task.outputs().first());
@@ -229,7 +234,7 @@ impl Pipeline {
                     break start;
                 }
             };
-            let names: Vec<&String> = path[start..].iter().map(|node| &self.tasks.keys()[node.index()]).collect();
+            let names: Vec<&str> = path[start..].iter().map(|node| self.name(node.index())).collect();
             let chain: Vec<String> = names[1..].iter().map(|name| text::list([name])).collect();
             let message = format!("the steps form a cycle: `{}` needs {}", names[0], chain.join(", which needs "));
             Diagnostic::new("cycle", message)

@@ -190,7 +190,7 @@ impl<'a> Builder<'a> {
                 return self.anchors.get(anchor_id).cloned().ok_or_else(unfinished);
             }
             Event::Scalar { value, style, .. } => {
-                let plain = *style == ScalarStyle::Plain;
+                let plain = matches!(style, ScalarStyle::Plain { .. });
                 let omitted = plain && value == "~" && span.text() != "~";
                 Node::scalar(span, if omitted { "" } else { value }, !plain)
             }

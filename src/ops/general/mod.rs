@@ -3,4 +3,5 @@
 family! { "General":
     compute::Compute,
     manual_override::Override,
+    map::Map,
 }
