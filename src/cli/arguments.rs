@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{graph, inspect, manual, plan, run, show};
+use super::{graph, inspect, manual, plan, run, show, trace};
 
 /// Scenario pipelines for input-output economics: YAML in, cached and checked Excel reports out.
 #[derive(Parser)]
@@ -31,6 +31,8 @@ pub enum Command {
     Plan(plan::Arguments),
     /// Print the value of an expression, computing only what it needs
     Show(show::Arguments),
+    /// Follow one cell of a result back to the cells of the sources
+    Trace(trace::Arguments),
     /// Print the graph of sources and steps
     Graph(graph::Arguments),
     /// List the ops, or print the manual page of one

@@ -9,7 +9,9 @@ mod new;
 mod plan;
 mod run;
 mod show;
+mod subject;
 mod terminal;
+mod trace;
 mod text_table;
 
 use std::io::{self, Write};
@@ -76,6 +78,7 @@ fn dispatch(Arguments { command, store }: Arguments, terminal: &Terminal, out: &
         Command::Check(arguments) => check::check(arguments, out),
         Command::Plan(arguments) => plan::plan(arguments, &store, terminal, out),
         Command::Show(arguments) => show::show(arguments, &store, terminal, out),
+        Command::Trace(arguments) => trace::trace(arguments, &store, terminal, out),
         Command::Graph(arguments) => graph::graph(arguments, out),
         Command::Ops(arguments) => manual::ops(arguments, out),
         Command::Schema => Ok(print_json(out, &crate::scenario::schema::scenario_schema()).map(|()| DONE)?),

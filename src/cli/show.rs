@@ -5,14 +5,11 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::ScenarioArguments;
+use super::subject::SubjectArguments;
 use super::{DONE, Outcome, Terminal, print_json, text_table};
-use crate::audit::PastRun;
 use crate::data::number::{self, Figure};
 use crate::data::{Array, Cell, Column, Table, Value, cell_count};
-use crate::engine::Session;
-use crate::project::{self, Failure, Project};
-use crate::store::Store;
+use crate::project::Failure;
 use crate::{formats, report};
 
 /// A table on the terminal stops here; `csv` and `json` have everything.
@@ -22,21 +19,12 @@ const MOST_COLUMNS: usize = 12;
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    scenario: ScenarioArguments,
+    subject: SubjectArguments,
     /// A source, a step, or an expression over them
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
-    /// Show the value in a past run: its id, `last` or `previous`
-    #[arg(long, value_name = "ID", conflicts_with = "settings")]
-    run: Option<String>,
-    /// The variant to show [default: base]
-    #[arg(long, value_name = "NAME")]
-    variant: Option<String>,
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
-    /// Use the last download of each source instead of the network
-    #[arg(long)]
-    offline: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -49,35 +37,21 @@ enum Format {
 }
 
 pub fn show(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
-    let ScenarioArguments { scenario: path, settings } = &arguments.scenario;
-    let variant = arguments.variant.as_deref();
-    let (value, warnings) = match &arguments.run {
-        Some(id) => {
-            let store = Store::open(store)?;
-            let record = store.find_run(&project::scenario_name(path, settings)?, id).map_err(Failure::invalid)?;
-            let mut past = PastRun::open(&store, &record, variant).map_err(Failure::Invalid)?;
-            let target = past.pipeline.add_view(&arguments.expression).map_err(Failure::Invalid)?;
-            Session::new(&store, terminal).value_with_tasks(&past.pipeline, &target, Some(past.replay()))
+    arguments.subject.open(store, terminal, |session, mut pipeline, replay| {
+        let view = pipeline.add_view(&arguments.expression).map_err(Failure::Invalid)?;
+        let (value, tasks) = session.value_with_tasks(&pipeline, &view, replay).map_err(Failure::Failed)?;
+        terminal.clear();
+        for (name, task) in &tasks {
+            task.audit.warnings().for_each(|note| terminal.warning(&note.code, &format!("{}: {}", task.kind.describe(name), note.text)));
         }
-        None => {
-            let project = Project::open(path, settings, store)?;
-            let mut pipeline = project.scenario.variants[project.scenario.variant_index(variant).map_err(Failure::invalid)?].clone();
-            let target = pipeline.add_view(&arguments.expression).map_err(Failure::Invalid)?;
-            project.session(&Default::default(), arguments.offline, terminal).value_with_tasks(&pipeline, &target, None)
+        match (arguments.format, value.publishable()?) {
+            (Format::Csv, value) => formats::write_long_csv(&value, out)?,
+            (Format::Json, value) => print_json(out, &as_json(&value)?)?,
+            (Format::Table, Value::Array(array)) => return print_array(&array, out),
+            (Format::Table, Value::Table(table)) => return print_table(&table, out),
         }
-    }
-    .map_err(Failure::Failed)?;
-    terminal.clear();
-    for (name, task) in &warnings {
-        task.audit.warnings().for_each(|note| terminal.warning(&note.code, &format!("{}: {}", task.kind.describe(name), note.text)));
-    }
-    match (arguments.format, report::publishable(value)?) {
-        (Format::Csv, value) => formats::write_long_csv(&value, out)?,
-        (Format::Json, value) => print_json(out, &as_json(&value)?)?,
-        (Format::Table, Value::Array(array)) => return print_array(&array, out),
-        (Format::Table, Value::Table(table)) => return print_table(&table, out),
-    }
-    Ok(DONE)
+        Ok(DONE)
+    })
 }
 
 fn as_json(value: &Value) -> crate::data::Result<serde_json::Value> {

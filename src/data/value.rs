@@ -38,6 +38,15 @@ impl Value {
         }
     }
 
+    /// Refuses a value that must stay in the store.
+    pub fn publishable(self) -> Result<Value> {
+        if !self.is_confidential() {
+            return Ok(self);
+        }
+        Err(Diagnostic::new("confidential_value", "the value comes from a confidential source and still shows single records")
+            .help("Aggregate over the records first, such as with sum(x, household)."))
+    }
+
     pub fn with_confidential(self, confidential: bool) -> Value {
         match self {
             Value::Array(array) => Value::Array(array.with_confidential(confidential)),

@@ -26,6 +26,18 @@ impl Failure {
         Failure::Invalid(vec![error])
     }
 
+    /// Asking for a run or variant that is not there is bad usage; a damaged store is not.
+    pub fn of_lookups(errors: Vec<Diagnostic>) -> Failure {
+        match errors.iter().all(|error| error.code().starts_with("unknown_")) {
+            true => Failure::Invalid(errors),
+            false => Failure::Failed(errors),
+        }
+    }
+
+    pub fn of_lookup(error: Diagnostic) -> Failure {
+        Failure::of_lookups(vec![error])
+    }
+
     pub fn errors(&self) -> &[Diagnostic] {
         let (Failure::Invalid(errors) | Failure::Failed(errors)) = self;
         errors

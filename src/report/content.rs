@@ -16,20 +16,11 @@ pub struct Context<'a> {
     pub changes: &'a [Diff],
 }
 
-/// Refuses a value that must stay in the store.
-pub fn publishable(value: Value) -> Result<Value> {
-    if !value.is_confidential() {
-        return Ok(value);
-    }
-    Err(Diagnostic::new("confidential_value", "the value comes from a confidential source and still shows single records")
-        .help("Aggregate over the records first, such as with sum(x, household)."))
-}
-
 impl<'a> Context<'a> {
     /// The value of a view in the variant at `position`.
     pub fn view(self, position: usize, name: &str) -> Result<Value> {
         let stored = self.record.variants[position].tasks.get(name).and_then(TaskRecord::main_output);
-        publishable(self.store.value(&stored.ok_or_else(|| Diagnostic::internal(format!("no value for {name}")))?.digest)?)
+        self.store.value(&stored.ok_or_else(|| Diagnostic::internal(format!("no value for {name}")))?.digest)?.publishable()
     }
 
     pub(super) fn has_variants(self) -> bool {

@@ -10,6 +10,6 @@ mod style;
 mod summary;
 mod workbook;
 
-pub use content::{Context, publishable};
+pub use content::Context;
 pub use layout::axes;
 pub use workbook::workbook;
