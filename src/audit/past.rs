@@ -13,16 +13,33 @@ pub struct PastRun<'a> {
 
 /// The scenario and recipe files that the run read.
 pub fn scripts(store: &Store, record: &RunRecord) -> Result<Scripts> {
-    let texts = record.scripts.iter().map(|(path, digest)| Ok((path.clone(), String::from_utf8_lossy(&store.bytes(digest)?).into_owned())));
+    let texts = record.scripts.iter().map(|(path, digest)| {
+        Ok((path.clone(), String::from_utf8_lossy(&store.bytes(digest)?).into_owned()))
+    });
     Ok(Scripts::stored(texts.collect::<Result<Vec<_>>>()?))
 }
 
 impl<'a> PastRun<'a> {
-    pub fn open(store: &Store, record: &'a RunRecord, variant: Option<&str>) -> Result<PastRun<'a>, Vec<Diagnostic>> {
-        let mut scenario = Scenario::load(scripts(store, record).map_err(|error| vec![error])?, &record.settings)?;
-        let pipeline = scenario.variants.swap_remove(scenario.variant_index(variant).map_err(|error| vec![error])?);
-        let absent = || vec![Diagnostic::new("unknown_variant", format!("the run {} did not reach `{}`", record.id, pipeline.variant))];
-        Ok(PastRun { tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks, pipeline })
+    pub fn open(
+        store: &Store,
+        record: &'a RunRecord,
+        variant: Option<&str>,
+    ) -> Result<PastRun<'a>, Vec<Diagnostic>> {
+        let mut scenario =
+            Scenario::load(scripts(store, record).map_err(|error| vec![error])?, &record.settings)?;
+        let pipeline = scenario
+            .variants
+            .swap_remove(scenario.variant_index(variant).map_err(|error| vec![error])?);
+        let absent = || {
+            vec![Diagnostic::new(
+                "unknown_variant",
+                format!("the run {} did not reach `{}`", record.id, pipeline.variant),
+            )]
+        };
+        Ok(PastRun {
+            tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks,
+            pipeline,
+        })
     }
 
     /// Takes the run's results as they are, and computes the rest from the bytes that it read.

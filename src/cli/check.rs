@@ -14,8 +14,14 @@ pub fn check(arguments: ScenarioArguments, out: &mut dyn Write) -> Outcome {
     if !absent.is_empty() {
         return Err(Failure::Invalid(absent));
     }
-    let tasks = |wanted: fn(Role) -> bool| scenario.base().tasks.values().filter(|task| wanted(task.role)).count();
-    let variants = if scenario.variants.len() > 1 { format!(", {}", count(scenario.variants.len() - 1, "variant")) } else { String::new() };
+    let tasks = |wanted: fn(Role) -> bool| {
+        scenario.base().tasks.values().filter(|task| wanted(task.role)).count()
+    };
+    let variants = if scenario.variants.len() > 1 {
+        format!(", {}", count(scenario.variants.len() - 1, "variant"))
+    } else {
+        String::new()
+    };
     writeln!(
         out,
         "`{}` is valid: {}, {}, {}{variants}",

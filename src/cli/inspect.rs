@@ -12,8 +12,10 @@ pub struct Arguments {
 }
 
 pub fn inspect(arguments: Arguments, out: &mut dyn Write) -> Outcome {
-    let bytes = std::fs::read(&arguments.file).map_err(|error| crate::scenario::unreadable(&arguments.file, &error))?;
-    let (value, _) = crate::formats::read(&Default::default(), &arguments.file.to_string_lossy(), &bytes)?;
+    let bytes = std::fs::read(&arguments.file)
+        .map_err(|error| crate::scenario::unreadable(&arguments.file, &error))?;
+    let (value, _) =
+        crate::formats::read(&Default::default(), &arguments.file.to_string_lossy(), &bytes)?;
     writeln!(out, "{}", value.shape())?;
     Ok(DONE)
 }

@@ -22,7 +22,10 @@ pub fn ops(arguments: Arguments, out: &mut dyn Write) -> Outcome {
         None => {
             for family in manual::topics()?.chunk_by(|a, b| a.family == b.family) {
                 writeln!(out, "{}", family[0].family)?;
-                let rows: Vec<_> = family.iter().map(|topic| vec![format!("  {:24}", topic.name), topic.summary.clone()]).collect();
+                let rows: Vec<_> = family
+                    .iter()
+                    .map(|topic| vec![format!("  {:24}", topic.name), topic.summary.clone()])
+                    .collect();
                 text_table::write_text(out, &rows)?;
             }
             writeln!(out, "\n`mezo ops NAME` prints a manual page.")?;

@@ -11,8 +11,8 @@ mod run;
 mod show;
 mod subject;
 mod terminal;
-mod trace;
 mod text_table;
+mod trace;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -72,7 +72,11 @@ pub fn main() -> ExitCode {
     })
 }
 
-fn dispatch(Arguments { command, store }: Arguments, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+fn dispatch(
+    Arguments { command, store }: Arguments,
+    terminal: &Terminal,
+    out: &mut dyn Write,
+) -> Outcome {
     match command {
         Command::Run(arguments) => run::run(arguments, &store, terminal, out),
         Command::Check(arguments) => check::check(arguments, out),
@@ -81,7 +85,9 @@ fn dispatch(Arguments { command, store }: Arguments, terminal: &Terminal, out: &
         Command::Trace(arguments) => trace::trace(arguments, &store, terminal, out),
         Command::Graph(arguments) => graph::graph(arguments, out),
         Command::Ops(arguments) => manual::ops(arguments, out),
-        Command::Schema => Ok(print_json(out, &crate::scenario::schema::scenario_schema()).map(|()| DONE)?),
+        Command::Schema => {
+            Ok(print_json(out, &crate::scenario::schema::scenario_schema()).map(|()| DONE)?)
+        }
         Command::New { folder } => new::new(&folder, out),
         Command::Inspect(arguments) => inspect::inspect(arguments, out),
         Command::Completions { shell } => {

@@ -24,7 +24,12 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn plan(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+pub fn plan(
+    arguments: Arguments,
+    store: &Path,
+    terminal: &Terminal,
+    out: &mut dyn Write,
+) -> Outcome {
     let project = Project::open(&arguments.scenario.scenario, &arguments.scenario.settings, store)?;
     let history = project.history(terminal);
     let mut session = project.session(&history, arguments.offline, terminal);
@@ -35,14 +40,31 @@ pub fn plan(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut d
         let errors: Vec<ErrorRecord> = errors.iter().map(Into::into).collect();
         print_json(out, &json!({"steps": tasks_json(&variants, Kind::Step), "errors": errors}))?;
     } else {
-        let steps: Vec<_> = variants.iter().flat_map(|variant| variant.of_kind(Kind::Step).map(move |(name, task)| (in_variant(name, &variant.name), task))).collect();
+        let steps: Vec<_> = variants
+            .iter()
+            .flat_map(|variant| {
+                variant
+                    .of_kind(Kind::Step)
+                    .map(move |(name, task)| (in_variant(name, &variant.name), task))
+            })
+            .collect();
         let due = steps.iter().filter(|(_, task)| task.status != Status::Cached);
-        let rows: Vec<Vec<String>> = due.map(|(name, task)| vec![task.status.word().to_owned(), name.clone(), task.reason.clone()]).collect();
+        let rows: Vec<Vec<String>> = due
+            .map(|(name, task)| {
+                vec![task.status.word().to_owned(), name.clone(), task.reason.clone()]
+            })
+            .collect();
         text_table::write_text(out, &rows)?;
         let count = |status| steps.iter().filter(|(_, task)| task.status == status).count();
         match rows.len() {
             0 => writeln!(out, "nothing to run: all {} steps are cached", steps.len())?,
-            _ => writeln!(out, "{} will run, {} may run, {} cached", count(Status::WillRun), count(Status::MayRun), count(Status::Cached))?,
+            _ => writeln!(
+                out,
+                "{} will run, {} may run, {} cached",
+                count(Status::WillRun),
+                count(Status::MayRun),
+                count(Status::Cached)
+            )?,
         }
     }
     if errors.is_empty() { Ok(DONE) } else { Err(Failure::Failed(errors)) }

@@ -37,13 +37,23 @@ pub struct Arguments {
     accept_changes: bool,
 }
 
-pub fn run(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
-    let Arguments { scenario, out: folder, force, offline, json, exit_code, accept_changes } = arguments;
+pub fn run(
+    arguments: Arguments,
+    store: &Path,
+    terminal: &Terminal,
+    out: &mut dyn Write,
+) -> Outcome {
+    let Arguments { scenario, out: folder, force, offline, json, exit_code, accept_changes } =
+        arguments;
     let options = RunOptions { out: folder, force, offline, accept_changes };
-    let finished = Project::open(&scenario.scenario, &scenario.settings, store).and_then(|project| Ok(project.run(&options, terminal)?));
+    let finished = Project::open(&scenario.scenario, &scenario.settings, store)
+        .and_then(|project| Ok(project.run(&options, terminal)?));
     terminal.clear();
     let printed = match &finished {
-        Ok(finished) if json => print_json(out, &outcome_json(Some(&finished.record), &finished.errors, &finished.outputs)),
+        Ok(finished) if json => print_json(
+            out,
+            &outcome_json(Some(&finished.record), &finished.errors, &finished.outputs),
+        ),
         Err(failure) if json => print_json(out, &outcome_json(None, failure.errors(), &[])),
         Ok(finished) => print_summary(finished, out),
         Err(_) => Ok(()),
@@ -61,7 +71,9 @@ pub fn run(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dy
 
 /// The tasks of one kind, as `run --json` and `plan --json` list them.
 pub fn tasks_json(variants: &[VariantRecord], kind: Kind) -> Vec<Value> {
-    let tasks = variants.iter().flat_map(|variant| variant.of_kind(kind).map(move |(name, task)| (variant, name, task)));
+    let tasks = variants
+        .iter()
+        .flat_map(|variant| variant.of_kind(kind).map(move |(name, task)| (variant, name, task)));
     let listed = tasks.map(|(variant, name, task)| {
         json!({"name": name, "op": task.op, "status": task.status, "reason": task.reason, "variant": variant.name, "seconds": task.seconds})
     });
@@ -94,13 +106,22 @@ pub fn in_variant(name: &str, variant: &str) -> String {
     if variant == BASE { name.to_owned() } else { format!("{name} ({variant})") }
 }
 
-fn print_summary(Finished { record, errors, outputs }: &Finished, out: &mut dyn Write) -> std::io::Result<()> {
+fn print_summary(
+    Finished { record, errors, outputs }: &Finished,
+    out: &mut dyn Write,
+) -> std::io::Result<()> {
     let ran = record.tasks(Kind::Step).filter(|(_, _, task)| task.status == Status::Ran);
-    let rows: Vec<Vec<String>> = ran.map(|(variant, name, task)| vec!["ran".to_owned(), in_variant(name, variant), task.reason.clone()]).collect();
+    let rows: Vec<Vec<String>> = ran
+        .map(|(variant, name, task)| {
+            vec!["ran".to_owned(), in_variant(name, variant), task.reason.clone()]
+        })
+        .collect();
     text_table::write_text(out, &rows)?;
-    let count = |status| record.tasks(Kind::Step).filter(|(_, _, task)| task.status == status).count();
+    let count =
+        |status| record.tasks(Kind::Step).filter(|(_, _, task)| task.status == status).count();
     write!(out, "{} ran, {} cached", text::count(rows.len(), "step"), count(Status::Cached))?;
-    for status in [Status::Failed, Status::Skipped].into_iter().filter(|&status| count(status) > 0) {
+    for status in [Status::Failed, Status::Skipped].into_iter().filter(|&status| count(status) > 0)
+    {
         write!(out, ", {} {}", count(status), status.word())?;
     }
     writeln!(out, "; checks: {}", record.check_summary())?;

@@ -26,15 +26,29 @@ pub struct SubjectArguments {
 }
 
 impl SubjectArguments {
-    pub fn open(&self, store: &Path, terminal: &Terminal, look: impl FnOnce(&Session, Pipeline, Option<Replay>) -> Outcome) -> Outcome {
-        let (ScenarioArguments { scenario: path, settings }, variant) = (&self.scenario, self.variant.as_deref());
+    pub fn open(
+        &self,
+        store: &Path,
+        terminal: &Terminal,
+        look: impl FnOnce(&Session, Pipeline, Option<Replay>) -> Outcome,
+    ) -> Outcome {
+        let (ScenarioArguments { scenario: path, settings }, variant) =
+            (&self.scenario, self.variant.as_deref());
         let Some(id) = &self.run else {
             let project = Project::open(path, settings, store)?;
-            let pipeline = project.scenario.variants[project.scenario.variant_index(variant).map_err(Failure::invalid)?].clone();
-            return look(&project.session(&History::default(), self.offline, terminal), pipeline, None);
+            let pipeline = project.scenario.variants
+                [project.scenario.variant_index(variant).map_err(Failure::invalid)?]
+            .clone();
+            return look(
+                &project.session(&History::default(), self.offline, terminal),
+                pipeline,
+                None,
+            );
         };
         let store = Store::open(store)?;
-        let record = store.find_run(&project::scenario_name(path, settings)?, id).map_err(Failure::of_lookup)?;
+        let record = store
+            .find_run(&project::scenario_name(path, settings)?, id)
+            .map_err(Failure::of_lookup)?;
         let past = PastRun::open(&store, &record, variant).map_err(Failure::of_lookups)?;
         look(&Session::new(&store, terminal), past.pipeline.clone(), Some(past.replay()))
     }

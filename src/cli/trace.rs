@@ -36,21 +36,35 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn trace(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+pub fn trace(
+    arguments: Arguments,
+    store: &Path,
+    terminal: &Terminal,
+    out: &mut dyn Write,
+) -> Outcome {
     arguments.subject.open(store, terminal, |session, mut pipeline, replay| {
         let Some(cell) = &arguments.cell else {
-            let sampled = Tracer::new(session, &pipeline, replay).sample(arguments.sample.unwrap_or_default())?;
+            let sampled = Tracer::new(session, &pipeline, replay)
+                .sample(arguments.sample.unwrap_or_default())?;
             terminal.clear();
             let cells = text::count(sampled.iter().map(|result| result.cells).sum(), "cell");
             match arguments.json {
                 true => print_json(out, &sampled)?,
-                false => writeln!(out, "the workings of {cells} in {} add up", text::count(sampled.len(), "result"))?,
+                false => writeln!(
+                    out,
+                    "the workings of {cells} in {} add up",
+                    text::count(sampled.len(), "result")
+                )?,
             }
             return Ok(DONE);
         };
         let view = pipeline.add_view(cell).map_err(Failure::Invalid)?;
         let cells = if arguments.depth.is_some() { MOST_CELLS } else { CELLS_BY_DEFAULT };
-        let limits = Limits { depth: arguments.depth.unwrap_or(MOST_DEPTH).min(MOST_DEPTH), width: arguments.width.max(1), cells };
+        let limits = Limits {
+            depth: arguments.depth.unwrap_or(MOST_DEPTH).min(MOST_DEPTH),
+            width: arguments.width.max(1),
+            cells,
+        };
         let tree = Tracer::new(session, &pipeline, replay).trace(&view, limits)?;
         terminal.clear();
         match arguments.json {
@@ -73,16 +87,20 @@ fn figure(node: &Node) -> String {
 
 /// The arithmetic of a node with its children's numbers in it.
 fn formula(node: &Node) -> Option<String> {
-    let operand = |child: &Node| if child.value.0 < 0.0 { format!("({})", figure(child)) } else { figure(child) };
+    let operand = |child: &Node| {
+        if child.value.0 < 0.0 { format!("({})", figure(child)) } else { figure(child) }
+    };
     let joined = |symbol: &str| node.children.iter().map(operand).collect::<Vec<_>>().join(symbol);
     match node.kind {
         NodeKind::Sum | NodeKind::Product if node.children.len() < 2 => None,
         NodeKind::Sum => Some(joined(" + ")),
         NodeKind::Product => Some(joined(" × ")),
         NodeKind::Quotient => Some(joined(" / ")),
-        NodeKind::Function if node.name.starts_with(char::is_alphabetic) => {
-            Some(format!("{}({})", node.name, node.children.iter().map(figure).collect::<Vec<_>>().join(", ")))
-        }
+        NodeKind::Function if node.name.starts_with(char::is_alphabetic) => Some(format!(
+            "{}({})",
+            node.name,
+            node.children.iter().map(figure).collect::<Vec<_>>().join(", ")
+        )),
         NodeKind::Function => Some(joined(&format!(" {} ", node.name))),
         _ => None,
     }
@@ -91,7 +109,12 @@ fn formula(node: &Node) -> Option<String> {
 /// "= 2 × 3  (label)", for a node that is a piece of arithmetic.
 fn working(node: &Node) -> String {
     let label = (!node.label.is_empty()).then(|| format!("({})", node.label));
-    formula(node).map(|formula| format!("= {formula}")).into_iter().chain(label).collect::<Vec<_>>().join("  ")
+    formula(node)
+        .map(|formula| format!("= {formula}"))
+        .into_iter()
+        .chain(label)
+        .collect::<Vec<_>>()
+        .join("  ")
 }
 
 impl Printer<'_> {
@@ -99,10 +122,17 @@ impl Printer<'_> {
     fn print(&mut self, node: &Node, first: &str, rest: &str) -> io::Result<()> {
         let mut details: Vec<String> = Vec::new();
         let mut shown = node;
-        let label = if node.label.is_empty() { String::new() } else { format!("  ({})", node.label) };
+        let label =
+            if node.label.is_empty() { String::new() } else { format!("  ({})", node.label) };
         let headline = match node.kind {
-            NodeKind::Step | NodeKind::Source if !node.value.0.is_nan() || !node.cell.is_empty() => format!("{} = {}{}{label}", figure(node), node.name, node.cell),
-            NodeKind::Source if node.origin.is_some() => format!("a record of {}{label}", node.name),
+            NodeKind::Step | NodeKind::Source
+                if !node.value.0.is_nan() || !node.cell.is_empty() =>
+            {
+                format!("{} = {}{}{label}", figure(node), node.name, node.cell)
+            }
+            NodeKind::Source if node.origin.is_some() => {
+                format!("a record of {}{label}", node.name)
+            }
             NodeKind::Source => format!("drawn from {}", node.name),
             NodeKind::Whole => format!("all of {}{label}", node.name),
             _ if node.value.0.is_nan() && formula(node).is_none() => node.label.clone(),
@@ -119,7 +149,12 @@ impl Printer<'_> {
             };
             if self.described.insert((about.script.clone(), about.line)) {
                 let texts = [("note", &about.note), ("cite", &about.cite)].into_iter();
-                details.extend(texts.filter_map(|(key, text)| Some(format!("{key}: {}", text.as_ref()?.split_whitespace().collect::<Vec<_>>().join(" ")))));
+                details.extend(texts.filter_map(|(key, text)| {
+                    Some(format!(
+                        "{key}: {}",
+                        text.as_ref()?.split_whitespace().collect::<Vec<_>>().join(" ")
+                    ))
+                }));
             }
         }
         // A step's arithmetic goes on its own lines, which saves a level of indentation.
@@ -130,13 +165,18 @@ impl Printer<'_> {
             shown = inner;
         }
         details.extend(node.remark.clone());
-        let children: Vec<&Node> = shown.children.iter().filter(|child| child.kind != NodeKind::Constant || !child.label.is_empty()).collect();
+        let children: Vec<&Node> = shown
+            .children
+            .iter()
+            .filter(|child| child.kind != NodeKind::Constant || !child.label.is_empty())
+            .collect();
         writeln!(self.out, "{first}{}{place}", headline.trim_end())?;
         for detail in details {
             writeln!(self.out, "{rest}{} {detail}", if children.is_empty() { " " } else { "│" })?;
         }
         for (at, child) in children.iter().enumerate() {
-            let (branch, trunk) = if at + 1 == children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            let (branch, trunk) =
+                if at + 1 == children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             self.print(child, &format!("{rest}{branch}"), &format!("{rest}{trunk}"))?;
         }
         Ok(())

@@ -43,8 +43,11 @@ impl Value {
         if !self.is_confidential() {
             return Ok(self);
         }
-        Err(Diagnostic::new("confidential_value", "the value comes from a confidential source and still shows single records")
-            .help("Aggregate over the records first, such as with sum(x, household)."))
+        Err(Diagnostic::new(
+            "confidential_value",
+            "the value comes from a confidential source and still shows single records",
+        )
+        .help("Aggregate over the records first, such as with sum(x, household)."))
     }
 
     pub fn with_confidential(self, confidential: bool) -> Value {

@@ -9,6 +9,11 @@ pub fn address(spec: &SourceSpec) -> String {
     spec.url.clone().unwrap_or_default()
 }
 
-pub fn fetch(spec: &SourceSpec, _: &Store, _offline: bool, _: Progress) -> Result<(Snapshot, Audit)> {
+pub fn fetch(
+    spec: &SourceSpec,
+    _: &Store,
+    _offline: bool,
+    _: Progress,
+) -> Result<(Snapshot, Audit)> {
     Err(Diagnostic::new("download_failed", format!("this build cannot download {}", address(spec))))
 }

@@ -13,7 +13,12 @@ use crate::scenario::Call;
 pub type Outputs = IndexMap<String, Value>;
 
 /// `values` holds, for each input, the value of each of its references.
-pub fn execute(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, progress: Progress) -> Result<(Outputs, Audit)> {
+pub fn execute(
+    call: &Call,
+    values: &[Vec<Value>],
+    wanted: &BTreeSet<String>,
+    progress: Progress,
+) -> Result<(Outputs, Audit)> {
     let dims = Slice::dims(call, values)?;
     let (mut outputs, audit) = match dims.is_empty() {
         true => once(call, values, wanted, progress)?,
@@ -24,7 +29,13 @@ pub fn execute(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, pr
         match outputs.swap_remove(output.name) {
             Some(value) => drop(ordered.insert(output.name.to_owned(), value)),
             None if output.costly && !wanted.contains(output.name) => {}
-            None => return Err(Diagnostic::internal(format!("`{}` did not give `{}`", call.op.name(), output.name))),
+            None => {
+                return Err(Diagnostic::internal(format!(
+                    "`{}` did not give `{}`",
+                    call.op.name(),
+                    output.name
+                )));
+            }
         }
     }
     if let (Some(unit), Some((_, Value::Array(main)))) = (&call.unit, ordered.first_mut()) {
@@ -33,7 +44,12 @@ pub fn execute(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, pr
     Ok((ordered, audit))
 }
 
-fn once(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, progress: Progress) -> Result<(Outputs, Audit)> {
+fn once(
+    call: &Call,
+    values: &[Vec<Value>],
+    wanted: &BTreeSet<String>,
+    progress: Progress,
+) -> Result<(Outputs, Audit)> {
     let inputs = Slice::inputs(call, values)?;
     let secret = inputs.iter().any(Value::is_confidential);
     let mut step = Step::new(&inputs, wanted, progress);
@@ -42,11 +58,18 @@ fn once(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, progress:
     Ok((outputs, audit.sealed(secret)))
 }
 
-fn repeated(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, dims: &[Dim], progress: Progress) -> Result<(Outputs, Audit)> {
+fn repeated(
+    call: &Call,
+    values: &[Vec<Value>],
+    wanted: &BTreeSet<String>,
+    dims: &[Dim],
+    progress: Progress,
+) -> Result<(Outputs, Audit)> {
     let (count, done) = (cell_count(dims)?, AtomicU64::new(0));
     let run = |at: usize| {
         let cell = Cell::at(dims, at);
-        let result = Slice(&cell).values(values).and_then(|values| once(call, &values, wanted, &|_, _| {}));
+        let result =
+            Slice(&cell).values(values).and_then(|values| once(call, &values, wanted, &|_, _| {}));
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count as u64);
         result.map_err(|error| error.context(format!("for {cell}")))
     };
@@ -62,7 +85,9 @@ fn repeated(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, dims:
     for (name, mut values) in parts {
         for dim in dims.iter().rev() {
             let stacked = values.chunks(dim.len()).map(|chunk| stack(dim, chunk));
-            values = stacked.collect::<Result<_>>().map_err(|error| error.context(format!("cannot stack `{name}` along `{}`", dim.name)))?;
+            values = stacked.collect::<Result<_>>().map_err(|error| {
+                error.context(format!("cannot stack `{name}` along `{}`", dim.name))
+            })?;
         }
         outputs.extend(values.pop().map(|value| (name, value)));
     }
@@ -72,11 +97,13 @@ fn repeated(call: &Call, values: &[Vec<Value>], wanted: &BTreeSet<String>, dims:
 fn stack(dim: &Dim, parts: &[Value]) -> Result<Value> {
     Ok(match parts[0] {
         Value::Array(_) => {
-            let arrays: Vec<Array> = parts.iter().map(|part| part.array("each part").cloned()).collect::<Result<_>>()?;
+            let arrays: Vec<Array> =
+                parts.iter().map(|part| part.array("each part").cloned()).collect::<Result<_>>()?;
             Array::stack(dim.clone(), &arrays)?.into()
         }
         Value::Table(_) => {
-            let tables: Vec<Table> = parts.iter().map(|part| part.table("each part").cloned()).collect::<Result<_>>()?;
+            let tables: Vec<Table> =
+                parts.iter().map(|part| part.table("each part").cloned()).collect::<Result<_>>()?;
             Table::stack(dim, &tables)?.into()
         }
     })
@@ -96,9 +123,11 @@ impl Slice<'_> {
                 None if !call.for_each.contains(name) => {}
                 None => {
                     let arrays = values.iter().flatten().filter_map(|value| value.array("").ok());
-                    let known: BTreeSet<&String> = arrays.flat_map(Array::dims).map(|dim| &dim.name).collect();
+                    let known: BTreeSet<&String> =
+                        arrays.flat_map(Array::dims).map(|dim| &dim.name).collect();
                     let message = format!("no input has the dimension `{name}`");
-                    return Err(Diagnostic::unknown("unknown_dimension", message, name, known).at_argument("for_each"));
+                    return Err(Diagnostic::unknown("unknown_dimension", message, name, known)
+                        .at_argument("for_each"));
                 }
             }
         }
@@ -108,7 +137,10 @@ impl Slice<'_> {
     /// Each input's expression, evaluated.
     pub fn inputs(call: &Call, values: &[Vec<Value>]) -> Result<Vec<Value>> {
         let evaluated = call.inputs.iter().zip(values).map(|(input, values)| {
-            input.expression.evaluate(values).map_err(|error| error.in_expression(input.expression.source(), &input.span))
+            input
+                .expression
+                .evaluate(values)
+                .map_err(|error| error.in_expression(input.expression.source(), &input.span))
         });
         evaluated.collect()
     }
@@ -121,11 +153,15 @@ impl Slice<'_> {
     /// An array loses the slice's dimensions; a table keeps the slice's records.
     pub fn cut(self, value: &Value) -> Result<Value> {
         match value {
-            Value::Table(table) if self.0.iter().any(|(dim, _)| table.has(dim)) => Ok(table.take(&self.rows(table)?)?.into()),
+            Value::Table(table) if self.0.iter().any(|(dim, _)| table.has(dim)) => {
+                Ok(table.take(&self.rows(table)?)?.into())
+            }
             Value::Table(_) => Ok(value.clone()),
             Value::Array(array) => {
                 let mut present = self.0.iter().filter(|(dim, _)| array.find_axis(dim).is_some());
-                Ok(present.try_fold(array.clone(), |array, (dim, label)| array.pick(dim, label))?.into())
+                Ok(present
+                    .try_fold(array.clone(), |array, (dim, label)| array.pick(dim, label))?
+                    .into())
             }
         }
     }
@@ -148,14 +184,21 @@ fn repeated_dim(name: &str, call: &Call, values: &[Vec<Value>]) -> Result<Option
     for (reference, value) in references.zip(values.iter().flatten()) {
         let dim = match value {
             Value::Array(array) => array.dim(name).ok().cloned(),
-            Value::Table(table) if table.has(name) => Some(Dim::new(name, Labels::distinct(table.labels(name)?))),
+            Value::Table(table) if table.has(name) => {
+                Some(Dim::new(name, Labels::distinct(table.labels(name)?)))
+            }
             Value::Table(_) => None,
         };
         let owner = format!("`{}`", reference.name);
         match (dim, &first) {
-            (Some(dim), Some((known, known_owner))) => drop(known.positions_in(&dim, [known_owner, &owner])?),
+            (Some(dim), Some((known, known_owner))) => {
+                drop(known.positions_in(&dim, [known_owner, &owner])?)
+            }
             (Some(dim), None) if dim.labels.is_empty() => {
-                return Err(Diagnostic::new("empty_selection", format!("{owner} has no label of `{name}`")));
+                return Err(Diagnostic::new(
+                    "empty_selection",
+                    format!("{owner} has no label of `{name}`"),
+                ));
             }
             (Some(dim), None) => first = Some((dim, owner)),
             (None, _) => {}

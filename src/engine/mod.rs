@@ -26,7 +26,9 @@ pub fn with_threads<T: Send>(work: impl FnOnce() -> T + Send) -> crate::data::Re
     let _ = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build_global();
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| Diagnostic::new("io_error", format!("cannot start a thread: {error}")))?;
+        let thread = thread.map_err(|error| {
+            Diagnostic::new("io_error", format!("cannot start a thread: {error}"))
+        })?;
         thread.join().map_err(|panic| Diagnostic::from_panic(&panic))
     })
 }

@@ -105,15 +105,33 @@ impl<'a> Session<'a> {
     }
 
     /// The value of one target, computing only what it needs.
-    pub fn value(&self, pipeline: &Pipeline, target: &Target, replay: Option<Replay>) -> Result<Value, Vec<Diagnostic>> {
+    pub fn value(
+        &self,
+        pipeline: &Pipeline,
+        target: &Target,
+        replay: Option<Replay>,
+    ) -> Result<Value, Vec<Diagnostic>> {
         self.value_with_tasks(pipeline, target, replay).map(|(value, _)| value)
     }
 
     /// The same, with the records of the tasks that it took.
-    pub fn value_with_tasks(&self, pipeline: &Pipeline, target: &Target, replay: Option<Replay>) -> Result<(Value, Tasks), Vec<Diagnostic>> {
+    pub fn value_with_tasks(
+        &self,
+        pipeline: &Pipeline,
+        target: &Target,
+        replay: Option<Replay>,
+    ) -> Result<(Value, Tasks), Vec<Diagnostic>> {
         loop {
-            let Evaluation { tasks, errors } = self.evaluate(Request { pipeline, goals: Some(std::slice::from_ref(target)), replay });
-            let Some(stored) = tasks.get(&target.task).and_then(|task| task.outputs.get(&target.output)) else { return Err(errors) };
+            let Evaluation { tasks, errors } = self.evaluate(Request {
+                pipeline,
+                goals: Some(std::slice::from_ref(target)),
+                replay,
+            });
+            let Some(stored) =
+                tasks.get(&target.task).and_then(|task| task.outputs.get(&target.output))
+            else {
+                return Err(errors);
+            };
             match self.store.value(&stored.digest).map_err(|error| vec![error]) {
                 Err(errors) if self.mends(&errors) => {}
                 result => return result.map(|value| (value, tasks)),
@@ -126,7 +144,10 @@ impl<'a> Session<'a> {
         let mut is_new = false;
         for error in errors.iter().filter(|error| error.code() == DAMAGED) {
             if lock(&self.damage).insert(error.message()) {
-                self.observer.warn(&Diagnostic::new(DAMAGED, error.message()).help("It is recomputed where it is needed."));
+                self.observer.warn(
+                    &Diagnostic::new(DAMAGED, error.message())
+                        .help("It is recomputed where it is needed."),
+                );
                 is_new = true;
             }
         }
@@ -135,18 +156,26 @@ impl<'a> Session<'a> {
 
     pub(super) fn holds(&self, digest: &Digest) -> bool {
         let is_wary = !lock(&self.damage).is_empty();
-        self.store.has(digest) && (!is_wary || self.store.bytes(digest).map_err(|error| self.mends(&[error])).is_ok())
+        self.store.has(digest)
+            && (!is_wary || self.store.bytes(digest).map_err(|error| self.mends(&[error])).is_ok())
     }
 
     fn walk(&self, request: Request) -> Evaluation {
         let tasks = &request.pipeline.tasks;
         let graph = request.pipeline.graph();
         let order = match request.goals {
-            Some(goals) => schedule::needed_in_order(&graph, goals.iter().filter_map(|goal| tasks.get_index_of(&goal.task))),
+            Some(goals) => schedule::needed_in_order(
+                &graph,
+                goals.iter().filter_map(|goal| tasks.get_index_of(&goal.task)),
+            ),
             None => schedule::needed_in_order(&graph, 0..tasks.len()),
         };
         let mut wanted = vec![BTreeSet::new(); tasks.len()];
-        for target in order.iter().flat_map(|&node| tasks[node].targets()).chain(request.goals.unwrap_or_default()) {
+        for target in order
+            .iter()
+            .flat_map(|&node| tasks[node].targets())
+            .chain(request.goals.unwrap_or_default())
+        {
             if let Some(node) = tasks.get_index_of(&target.task) {
                 wanted[node].insert(target.output.clone());
             }

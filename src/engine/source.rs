@@ -19,27 +19,41 @@ pub struct Acquired {
 }
 
 impl Session<'_> {
-    pub(super) fn acquire(&self, name: &str, task: &Task, replay: Option<Replay>, progress: Progress) -> Result<Acquired> {
+    pub(super) fn acquire(
+        &self,
+        name: &str,
+        task: &Task,
+        replay: Option<Replay>,
+        progress: Progress,
+    ) -> Result<Acquired> {
         let (spec, path) = match &task.work {
             Work::Read { spec, path } if path.is_some() || spec.is_remote() => (spec, path),
             Work::Builtin(table) => {
-                let (digest, bytes) = (self.store.put_bytes(table.text.as_bytes())?, table.text.len() as u64);
-                let snapshot = Snapshot { location: name.to_owned(), digest, bytes, retrieved: None };
+                let (digest, bytes) =
+                    (self.store.put_bytes(table.text.as_bytes())?, table.text.len() as u64);
+                let snapshot =
+                    Snapshot { location: name.to_owned(), digest, bytes, retrieved: None };
                 return Ok(Acquired { snapshot: Some(snapshot), ..Acquired::default() });
             }
             _ => return Ok(Acquired::default()),
         };
         if let Some(replay) = replay {
             let snapshot = replay.tasks.get(name).and_then(|record| record.snapshot.clone());
-            let absent = || Diagnostic::new("file_not_found", "the stored run did not read this source");
-            return Ok(Acquired { snapshot: Some(snapshot.ok_or_else(absent)?), ..Acquired::default() });
+            let absent =
+                || Diagnostic::new("file_not_found", "the stored run did not read this source");
+            return Ok(Acquired {
+                snapshot: Some(snapshot.ok_or_else(absent)?),
+                ..Acquired::default()
+            });
         }
         let location = path.clone().unwrap_or_else(|| download::address(spec));
-        lock(&self.snapshots).retain(|known, (snapshot, _)| *known != location || self.store.has(&snapshot.digest));
+        lock(&self.snapshots)
+            .retain(|known, (snapshot, _)| *known != location || self.store.has(&snapshot.digest));
         let known = lock(&self.snapshots).get(&location).cloned();
         let (snapshot, audit, bytes) = match (known, path) {
             (Some((snapshot, audit)), _) => (snapshot, audit, None),
-            (None, None) => download::fetch(spec, self.store, self.offline, progress).map(|(snapshot, audit)| (snapshot, audit, None))?,
+            (None, None) => download::fetch(spec, self.store, self.offline, progress)
+                .map(|(snapshot, audit)| (snapshot, audit, None))?,
             (None, Some(path)) => {
                 let file = self.folder.join(path);
                 let unreadable = |error| scenario::unreadable(&file, &error).at_argument("file");
@@ -48,7 +62,8 @@ impl Session<'_> {
             }
         };
         // Another thread may have got there first; its version then counts.
-        let (agreed, audit) = lock(&self.snapshots).entry(location).or_insert((snapshot.clone(), audit)).clone();
+        let (agreed, audit) =
+            lock(&self.snapshots).entry(location).or_insert((snapshot.clone(), audit)).clone();
         Ok(Acquired { bytes: bytes.filter(|_| agreed == snapshot), snapshot: Some(agreed), audit })
     }
 
@@ -63,7 +78,8 @@ impl Session<'_> {
             _ => &SourceSpec::default(),
         };
         let read = formats::read(spec, reading_name(task, acquired.snapshot.as_ref()), &bytes);
-        let (mut value, audit) = read.map_err(|error| if spec.confidential { error.withheld() } else { error })?;
+        let (mut value, audit) =
+            read.map_err(|error| if spec.confidential { error.withheld() } else { error })?;
         if let (Work::Builtin(builtin), Value::Table(table)) = (&task.work, &mut value) {
             table.builtin = Some(builtin.name.to_owned());
         }
@@ -82,7 +98,15 @@ pub fn reading_name<'a>(task: &Task, snapshot: Option<&'a Snapshot>) -> &'a str 
 
 /// `csv`, or `tsv.gz`.
 pub fn ending(name: &str) -> String {
-    let file = name.split(['?', '#']).next().unwrap_or(name).rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
-    let (plain, packing) = file.strip_suffix(".gz").map_or((file.as_str(), ""), |plain| (plain, ".gz"));
+    let file = name
+        .split(['?', '#'])
+        .next()
+        .unwrap_or(name)
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or(name)
+        .to_lowercase();
+    let (plain, packing) =
+        file.strip_suffix(".gz").map_or((file.as_str(), ""), |plain| (plain, ".gz"));
     format!("{}{packing}", plain.rsplit_once('.').map_or("", |(_, ending)| ending))
 }

@@ -43,7 +43,11 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(session: &'a Session<'a>, request: Request<'a>, wanted: Vec<BTreeSet<String>>) -> Walk<'a> {
+    pub fn new(
+        session: &'a Session<'a>,
+        request: Request<'a>,
+        wanted: Vec<BTreeSet<String>>,
+    ) -> Walk<'a> {
         let outcomes = wanted.iter().map(|_| OnceLock::new()).collect();
         let held = wanted.iter().map(|_| Mutex::default()).collect();
         Walk { session, request, wanted, outcomes, held }
@@ -67,16 +71,21 @@ impl<'a> Walk<'a> {
     pub fn settle(&self, node: usize) {
         let (name, task) = (self.request.pipeline.name(node), &self.request.pipeline.tasks[node]);
         let mut record = blank_record(task);
-        let attempt = catch_unwind(AssertUnwindSafe(|| self.attempt(node, name, task, &mut record)));
+        let attempt =
+            catch_unwind(AssertUnwindSafe(|| self.attempt(node, name, task, &mut record)));
         let mut error = attempt.unwrap_or_else(|panic| Err(Diagnostic::from_panic(&panic))).err();
-        if let Some(verdict) = Verdict::of(&record.audit).filter(|_| record.kind == Kind::Check && error.is_none()) {
+        if let Some(verdict) =
+            Verdict::of(&record.audit).filter(|_| record.kind == Kind::Check && error.is_none())
+        {
             record.reason = verdict.message.to_owned();
             let help = "Find the cause with `mezo show` and `mezo trace`. `severity: warn` lets the run go on.";
-            error = (!verdict.passed).then(|| Diagnostic::new("check_failed", verdict.message).help(help));
+            error = (!verdict.passed)
+                .then(|| Diagnostic::new("check_failed", verdict.message).help(help));
         }
         if let Some(fault) = &error {
             record.reason = fault.message();
-            let only_warns = task.role == Role::Check { only_warns: true } && ![DAMAGED, "io_error"].contains(&fault.code());
+            let only_warns = task.role == Role::Check { only_warns: true }
+                && ![DAMAGED, "io_error"].contains(&fault.code());
             record.status = if only_warns { Status::Warned } else { Status::Failed };
         }
         let error = error.filter(|_| record.status == Status::Failed);
@@ -88,14 +97,20 @@ impl<'a> Walk<'a> {
     fn attempt(&self, node: usize, name: &str, task: &Task, record: &mut TaskRecord) -> Result<()> {
         let (session, pipeline) = (self.session, self.request.pipeline);
         let suffices = |outputs: &IndexMap<String, Stored>| {
-            self.wanted[node].iter().all(|output| outputs.contains_key(output)) && outputs.values().all(|stored| session.holds(&stored.digest))
+            self.wanted[node].iter().all(|output| outputs.contains_key(output))
+                && outputs.values().all(|stored| session.holds(&stored.digest))
         };
-        let trusted = self.request.replay.filter(|replay| replay.trusts_results).and_then(|replay| replay.tasks.get(name));
+        let trusted = self
+            .request
+            .replay
+            .filter(|replay| replay.trusts_results)
+            .and_then(|replay| replay.tasks.get(name));
         if let Some(old) = trusted.filter(|old| old.status.is_done() && suffices(&old.outputs)) {
             *record = TaskRecord { status: Status::Cached, ..old.clone() };
             return Ok(());
         }
-        let inputs: Vec<&Digest> = match task.targets().map(|target| self.content(target)).collect() {
+        let inputs: Vec<&Digest> = match task.targets().map(|target| self.content(target)).collect()
+        {
             Ok(inputs) => inputs,
             Err(obstacle) => {
                 record.reason = obstacle;
@@ -110,22 +125,46 @@ impl<'a> Walk<'a> {
 
         let earlier = lock(&session.settled).get(&key).cloned();
         let entry: Option<Entry> = session.store.recall(Shelf::Steps, &key);
-        if let Some(earlier) = earlier.filter(|earlier| !earlier.record.status.is_done() || suffices(&earlier.record.outputs)) {
+        if let Some(earlier) = earlier
+            .filter(|earlier| !earlier.record.status.is_done() || suffices(&earlier.record.outputs))
+        {
             self.share(earlier, name, record);
-        } else if let Some(entry) = entry.clone().filter(|entry| session.mode != Mode::Force && suffices(&entry.outputs)) {
-            (record.status, record.reason) = (Status::Cached, "a result for these inputs is stored".to_owned());
+        } else if let Some(entry) =
+            entry.clone().filter(|entry| session.mode != Mode::Force && suffices(&entry.outputs))
+        {
+            (record.status, record.reason) =
+                (Status::Cached, "a result for these inputs is stored".to_owned());
             (record.outputs, record.audit) = (entry.outputs, entry.audit);
         } else {
             (record.status, record.reason) = self.why(node, name, task, record, entry.as_ref());
             if record.status == Status::Ran {
                 // Costly outputs made before are made again, so that the entry never shrinks.
                 let made = entry.into_iter().flat_map(|entry| entry.outputs.into_keys());
-                self.compute(node, name, task, acquired, &self.wanted[node].iter().cloned().chain(made).collect(), record)?;
-                session.store.remember(Shelf::Steps, &key, &Entry { outputs: record.outputs.clone(), audit: record.audit.clone() })?;
+                self.compute(
+                    node,
+                    name,
+                    task,
+                    acquired,
+                    &self.wanted[node].iter().cloned().chain(made).collect(),
+                    record,
+                )?;
+                session.store.remember(
+                    Shelf::Steps,
+                    &key,
+                    &Entry { outputs: record.outputs.clone(), audit: record.audit.clone() },
+                )?;
             } else {
-                record.outputs = task.outputs().iter().map(|output| (output.name.to_owned(), placeholder(&key, output.name))).collect();
+                record.outputs = task
+                    .outputs()
+                    .iter()
+                    .map(|output| (output.name.to_owned(), placeholder(&key, output.name)))
+                    .collect();
             }
-            let settled = Settled { variant: pipeline.variant.clone(), task: name.to_owned(), record: record.clone() };
+            let settled = Settled {
+                variant: pipeline.variant.clone(),
+                task: name.to_owned(),
+                record: record.clone(),
+            };
             lock(&session.settled).insert(key, settled);
         }
         record.audit.notes.extend(own_audit.notes);
@@ -133,7 +172,9 @@ impl<'a> Walk<'a> {
     }
 
     fn outcome(&self, task: &str) -> Option<&TaskRecord> {
-        self.outcomes[self.request.pipeline.tasks.get_index_of(task)?].get().map(|(record, _)| record)
+        self.outcomes[self.request.pipeline.tasks.get_index_of(task)?]
+            .get()
+            .map(|(record, _)| record)
     }
 
     /// The content of a target, or why the task that needs it is skipped.
@@ -141,14 +182,20 @@ impl<'a> Walk<'a> {
         let pipeline = self.request.pipeline;
         let record = match (target.previous, self.session.last_good) {
             (false, _) => self.outcome(&target.task),
-            (true, _) if self.session.accepts_changes => return Err("the changes were accepted with --accept-changes".to_owned()),
+            (true, _) if self.session.accepts_changes => {
+                return Err("the changes were accepted with --accept-changes".to_owned());
+            }
             (true, None) => return Err("there is no previous run to compare with".to_owned()),
-            (true, Some(run)) => run.variant(&pipeline.variant).and_then(|variant| variant.tasks.get(&target.task)),
+            (true, Some(run)) => {
+                run.variant(&pipeline.variant).and_then(|variant| variant.tasks.get(&target.task))
+            }
         };
         let stored = record.and_then(|record| record.outputs.get(&target.output));
         match stored.filter(|stored| !target.previous || self.session.holds(&stored.digest)) {
             Some(stored) => Ok(&stored.digest),
-            None if target.previous => Err(format!("the previous run has no `{}`", pipeline.display(target))),
+            None if target.previous => {
+                Err(format!("the previous run has no `{}`", pipeline.display(target)))
+            }
             None => Err(match record.filter(|record| record.status == Status::Skipped) {
                 Some(skipped) => skipped.reason.clone(),
                 None => format!("`{}` failed", target.task),
@@ -162,16 +209,28 @@ impl<'a> Walk<'a> {
         let Settled { variant, task, record: twin } = earlier;
         (record.outputs, record.audit) = (twin.outputs, twin.audit);
         let owner = if task == name { String::new() } else { format!(" with `{task}`") };
-        (record.status, record.reason, record.seconds) = match (variant == self.request.pipeline.variant, variant.as_str()) {
-            (true, _) if task == name => (twin.status, twin.reason, twin.seconds),
-            (true, _) => (Status::Cached, format!("shared{owner}"), 0.0),
-            (false, BASE) if task == name => (Status::Cached, "shared with the base".to_owned(), 0.0),
-            (false, _) => (Status::Cached, format!("shared{owner} from the variant `{variant}`"), 0.0),
-        };
+        (record.status, record.reason, record.seconds) =
+            match (variant == self.request.pipeline.variant, variant.as_str()) {
+                (true, _) if task == name => (twin.status, twin.reason, twin.seconds),
+                (true, _) => (Status::Cached, format!("shared{owner}"), 0.0),
+                (false, BASE) if task == name => {
+                    (Status::Cached, "shared with the base".to_owned(), 0.0)
+                }
+                (false, _) => {
+                    (Status::Cached, format!("shared{owner} from the variant `{variant}`"), 0.0)
+                }
+            };
     }
 
     /// For a task without a usable stored result: whether it runs now, and why.
-    fn why(&self, node: usize, name: &str, task: &Task, record: &TaskRecord, entry: Option<&Entry>) -> (Status, String) {
+    fn why(
+        &self,
+        node: usize,
+        name: &str,
+        task: &Task,
+        record: &TaskRecord,
+        entry: Option<&Entry>,
+    ) -> (Status, String) {
         let pipeline = self.request.pipeline;
         let planning = self.session.mode == Mode::Plan && record.kind != Kind::Source;
         let status = if planning { Status::WillRun } else { Status::Ran };
@@ -179,39 +238,80 @@ impl<'a> Walk<'a> {
             return (status, "forced".to_owned());
         }
         if let Some(entry) = entry {
-            let lacking: Vec<&String> = self.wanted[node].iter().filter(|output| !entry.outputs.contains_key(*output)).collect();
+            let lacking: Vec<&String> = self.wanted[node]
+                .iter()
+                .filter(|output| !entry.outputs.contains_key(*output))
+                .collect();
             return match lacking.is_empty() {
                 true => (status, "its stored result is damaged or gone".to_owned()),
                 false => (status, format!("its output {} is newly needed", text::list(lacking))),
             };
         }
-        let is_pending = |target: &Target| self.outcome(&target.task).and_then(|used| used.outputs.get(&target.output)).is_some_and(|stored| stored.shape.is_empty());
-        let (roles, pending): (Vec<String>, indexmap::IndexSet<String>) =
-            key::input_roles(task).filter(|(_, target)| is_pending(target)).map(|(role, target)| (role, pipeline.display(target))).unzip();
-        let last = self.session.last.map(|run| run.variant(&pipeline.variant).or(run.variants.first()).and_then(|variant| variant.tasks.get(name)));
+        let is_pending = |target: &Target| {
+            self.outcome(&target.task)
+                .and_then(|used| used.outputs.get(&target.output))
+                .is_some_and(|stored| stored.shape.is_empty())
+        };
+        let (roles, pending): (Vec<String>, indexmap::IndexSet<String>) = key::input_roles(task)
+            .filter(|(_, target)| is_pending(target))
+            .map(|(role, target)| (role, pipeline.display(target)))
+            .unzip();
+        let last = self.session.last.map(|run| {
+            run.variant(&pipeline.variant)
+                .or(run.variants.first())
+                .and_then(|variant| variant.tasks.get(name))
+        });
         match key::reason(&record.ingredients, last, &roles) {
             Some(reason) => (status, reason),
-            None if pending.is_empty() => (status, "no result is stored for these inputs".to_owned()),
-            None => (Status::MayRun, format!("it depends on {}, still to be computed", text::list(pending))),
+            None if pending.is_empty() => {
+                (status, "no result is stored for these inputs".to_owned())
+            }
+            None => (
+                Status::MayRun,
+                format!("it depends on {}, still to be computed", text::list(pending)),
+            ),
         }
     }
 
-    fn compute(&self, node: usize, name: &str, task: &Task, acquired: Acquired, wanted: &BTreeSet<String>, record: &mut TaskRecord) -> Result<()> {
+    fn compute(
+        &self,
+        node: usize,
+        name: &str,
+        task: &Task,
+        acquired: Acquired,
+        wanted: &BTreeSet<String>,
+        record: &mut TaskRecord,
+    ) -> Result<()> {
         let session = self.session;
         session.observer.started(name);
         let inputs = task.call().into_iter().flat_map(|call| &call.inputs);
-        let values: Vec<Vec<Value>> = inputs.map(|input| input.targets.iter().map(|target| self.load(target)).collect()).collect::<Result<_>>()?;
+        let values: Vec<Vec<Value>> = inputs
+            .map(|input| input.targets.iter().map(|target| self.load(target)).collect())
+            .collect::<Result<_>>()?;
         let started = Instant::now();
         let (outputs, audit): (Outputs, Audit) = match task.call() {
-            Some(call) => execute(call, &values, wanted, &|done, total| session.observer.progress(name, done, total))?,
-            None => session.read(task, acquired).map(|(value, audit)| ([(SOURCE_OUTPUT.name.to_owned(), value)].into(), audit))?,
+            Some(call) => execute(call, &values, wanted, &|done, total| {
+                session.observer.progress(name, done, total)
+            })?,
+            None => session
+                .read(task, acquired)
+                .map(|(value, audit)| ([(SOURCE_OUTPUT.name.to_owned(), value)].into(), audit))?,
         };
         record.seconds = started.elapsed().as_secs_f64();
         let mut stored = IndexMap::new();
         for (output, value) in outputs {
-            let diagnostic = task.outputs().iter().any(|known| known.name == output && known.diagnostic);
+            let diagnostic =
+                task.outputs().iter().any(|known| known.name == output && known.diagnostic);
             let digest = session.store.put_value(&value)?;
-            stored.insert(output.clone(), Stored { digest, shape: value.shape(), confidential: value.is_confidential(), diagnostic });
+            stored.insert(
+                output.clone(),
+                Stored {
+                    digest,
+                    shape: value.shape(),
+                    confidential: value.is_confidential(),
+                    diagnostic,
+                },
+            );
             if self.wanted[node].contains(&output) {
                 lock(&self.held[node]).insert(output, value);
             }
@@ -222,7 +322,9 @@ impl<'a> Walk<'a> {
 
     fn load(&self, target: &Target) -> Result<Value> {
         let digest = self.content(target).map_err(Diagnostic::internal)?;
-        let Some(node) = self.request.pipeline.tasks.get_index_of(&target.task).filter(|_| !target.previous) else {
+        let Some(node) =
+            self.request.pipeline.tasks.get_index_of(&target.task).filter(|_| !target.previous)
+        else {
             return self.session.store.value(digest);
         };
         // Loading under the lock keeps two users from holding two copies of a large array.
@@ -236,7 +338,12 @@ impl<'a> Walk<'a> {
 
 /// Stands in a plan for an output yet to be computed. Its empty shape marks it as such.
 fn placeholder(key: &Digest, output: &str) -> Stored {
-    Stored { digest: Digest::of(format!("{key} {output}")), shape: String::new(), confidential: false, diagnostic: false }
+    Stored {
+        digest: Digest::of(format!("{key} {output}")),
+        shape: String::new(),
+        confidential: false,
+        diagnostic: false,
+    }
 }
 
 fn blank_record(task: &Task) -> TaskRecord {
@@ -264,4 +371,3 @@ fn blank_record(task: &Task) -> TaskRecord {
         snapshot: None,
     }
 }
-

@@ -21,8 +21,7 @@ pub fn column(values: &[f64]) -> MatRef<'_, f64> {
 /// The values of a matrix in row-major order, as arrays hold them.
 pub fn row_major(matrix: MatRef<'_, f64>) -> Vec<f64> {
     let mut values = vec![0.0; matrix.nrows() * matrix.ncols()];
-    MatMut::from_row_major_slice_mut(&mut values, matrix.nrows(), matrix.ncols())
-        .copy_from(matrix);
+    MatMut::from_row_major_slice_mut(&mut values, matrix.nrows(), matrix.ncols()).copy_from(matrix);
     values
 }
 
@@ -53,9 +52,25 @@ impl Lu {
         let (size, par) = (factors.nrows(), faer::get_global_parallelism());
         let norm = factors.col_iter().map(|column| column.norm_l1()).fold(0.0, f64::max);
         let (mut forward, mut backward) = (vec![0; size], vec![0; size]);
-        let mut scratch = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(size, size, par, Default::default()));
-        factor::lu_in_place(factors.as_mut(), &mut forward, &mut backward, par, MemStack::new(&mut scratch), Default::default());
-        let mut lu = Lu { factors, pivots: Perm::new_checked(forward.into(), backward.into(), size), reciprocal_condition: 0.0 };
+        let mut scratch = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(
+            size,
+            size,
+            par,
+            Default::default(),
+        ));
+        factor::lu_in_place(
+            factors.as_mut(),
+            &mut forward,
+            &mut backward,
+            par,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        );
+        let mut lu = Lu {
+            factors,
+            pivots: Perm::new_checked(forward.into(), backward.into(), size),
+            reciprocal_condition: 0.0,
+        };
         lu.reciprocal_condition = 1.0 / (norm * lu.inverse_norm());
         if lu.reciprocal_condition >= LEAST_RECIPROCAL_CONDITION {
             return Ok(lu);
@@ -77,17 +92,37 @@ impl Lu {
     }
 
     fn solve_by(&self, solver: Solver, right: MatRef<'_, f64>) -> Mat<f64> {
-        let (mut solution, factors, par) = (right.to_owned(), self.factors.as_ref(), faer::get_global_parallelism());
-        let mut scratch = MemBuffer::new(solve::solve_in_place_scratch::<usize, f64>(right.nrows(), right.ncols(), par));
-        solver(factors, factors, self.pivots.as_ref(), solution.as_mut(), par, MemStack::new(&mut scratch));
+        let (mut solution, factors, par) =
+            (right.to_owned(), self.factors.as_ref(), faer::get_global_parallelism());
+        let mut scratch = MemBuffer::new(solve::solve_in_place_scratch::<usize, f64>(
+            right.nrows(),
+            right.ncols(),
+            par,
+        ));
+        solver(
+            factors,
+            factors,
+            self.pivots.as_ref(),
+            solution.as_mut(),
+            par,
+            MemStack::new(&mut scratch),
+        );
         solution
     }
 
     pub fn inverse(&self) -> Mat<f64> {
-        let (size, factors, par) = (self.factors.nrows(), self.factors.as_ref(), faer::get_global_parallelism());
+        let (size, factors, par) =
+            (self.factors.nrows(), self.factors.as_ref(), faer::get_global_parallelism());
         let mut result = Mat::zeros(size, size);
         let mut scratch = MemBuffer::new(inverse::inverse_scratch::<usize, f64>(size, par));
-        inverse::inverse(result.as_mut(), factors, factors, self.pivots.as_ref(), par, MemStack::new(&mut scratch));
+        inverse::inverse(
+            result.as_mut(),
+            factors,
+            factors,
+            self.pivots.as_ref(),
+            par,
+            MemStack::new(&mut scratch),
+        );
         result
     }
 
@@ -95,8 +130,11 @@ impl Lu {
     /// safeguard for the matrices on which it stops too early.
     fn inverse_norm(&self) -> f64 {
         let size = self.factors.nrows();
-        let alternating = Mat::from_fn(size, 1, |at, _| (1.0 + at as f64 / size as f64) * if at % 2 == 0 { 1.0 } else { -1.0 });
-        let mut estimate = self.solve(alternating.as_ref()).norm_l1() / alternating.norm_l1().max(1.0);
+        let alternating = Mat::from_fn(size, 1, |at, _| {
+            (1.0 + at as f64 / size as f64) * if at % 2 == 0 { 1.0 } else { -1.0 }
+        });
+        let mut estimate =
+            self.solve(alternating.as_ref()).norm_l1() / alternating.norm_l1().max(1.0);
         let mut probe = Mat::full(size, 1, 1.0 / size as f64);
         let mut last = 0.0;
         for _ in 0..5 {
@@ -109,15 +147,18 @@ impl Lu {
                 break;
             }
             (last, estimate) = (norm, estimate.max(norm));
-            let gradient = self.solve_transposed(Mat::from_fn(size, 1, |at, _| image[(at, 0)].signum()).as_ref());
-            let steepest = (0..size).max_by(|&a, &b| gradient[(a, 0)].abs().total_cmp(&gradient[(b, 0)].abs()));
+            let gradient = self
+                .solve_transposed(Mat::from_fn(size, 1, |at, _| image[(at, 0)].signum()).as_ref());
+            let steepest = (0..size)
+                .max_by(|&a, &b| gradient[(a, 0)].abs().total_cmp(&gradient[(b, 0)].abs()));
             probe = Mat::from_fn(size, 1, |at, _| if Some(at) == steepest { 1.0 } else { 0.0 });
         }
         estimate
     }
 }
 
-type Solver = fn(MatRef<'_, f64>, MatRef<'_, f64>, PermRef<'_, usize>, MatMut<'_, f64>, Par, &mut MemStack);
+type Solver =
+    fn(MatRef<'_, f64>, MatRef<'_, f64>, PermRef<'_, usize>, MatMut<'_, f64>, Par, &mut MemStack);
 
 #[cfg(test)]
 mod tests {

@@ -1,6 +1,6 @@
 //! Numerical methods. They know nothing of YAML or files.
 
 pub mod balancing;
-pub mod linear;
 pub mod leontief;
+pub mod linear;
 pub mod mapping;

@@ -60,7 +60,10 @@ pub fn load(path: &Path, settings: &[String]) -> Result<(Scenario, PathBuf), Fai
 /// The name under which the runs of the scenario at `path` are kept. Past runs stay within reach
 /// while the rest of the file has errors.
 pub fn scenario_name(path: &Path, settings: &[String]) -> Result<String, Failure> {
-    Scripts::on_disk(path).map_err(|error| vec![error]).and_then(|scripts| Scenario::name_only(scripts, settings)).map_err(Failure::Invalid)
+    Scripts::on_disk(path)
+        .map_err(|error| vec![error])
+        .and_then(|scripts| Scenario::name_only(scripts, settings))
+        .map_err(Failure::Invalid)
 }
 
 pub struct Project {
@@ -91,13 +94,24 @@ impl Project {
 
     /// A record that cannot be read is reported and passed over.
     pub fn history(&self, observer: &dyn Observer) -> History {
-        let mut runs = self.store.runs_newest_first(&self.scenario.name).filter_map(|run| run.map_err(|error| observer.warn(&error)).ok());
+        let mut runs = self
+            .store
+            .runs_newest_first(&self.scenario.name)
+            .filter_map(|run| run.map_err(|error| observer.warn(&error)).ok());
         let last = runs.next();
         let failed = last.as_ref().is_some_and(|run| run.status != RunStatus::Ok);
-        History { last, earlier_good: failed.then(|| runs.find(|run| run.status == RunStatus::Ok)).flatten() }
+        History {
+            last,
+            earlier_good: failed.then(|| runs.find(|run| run.status == RunStatus::Ok)).flatten(),
+        }
     }
 
-    pub fn session<'a>(&'a self, history: &'a History, offline: bool, observer: &'a dyn Observer) -> Session<'a> {
+    pub fn session<'a>(
+        &'a self,
+        history: &'a History,
+        offline: bool,
+        observer: &'a dyn Observer,
+    ) -> Session<'a> {
         let mut session = Session::new(&self.store, observer);
         (session.folder, session.offline) = (self.folder.clone(), offline);
         (session.last, session.last_good) = (history.last.as_ref(), history.last_good());

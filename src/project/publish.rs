@@ -31,11 +31,15 @@ impl Publication {
     pub fn stage(&mut self, target: PathBuf, content: &[u8]) -> Result<()> {
         let new = aside(&target);
         let folder = target.parent().unwrap_or(Path::new("."));
-        let written = fs::create_dir_all(folder).and_then(|()| File::create_new(&new)).and_then(|mut file| {
-            file.write_all(content)?;
-            file.sync_data()
+        let written = fs::create_dir_all(folder).and_then(|()| File::create_new(&new)).and_then(
+            |mut file| {
+                file.write_all(content)?;
+                file.sync_data()
+            },
+        );
+        let result = written.map_err(|error| {
+            Diagnostic::io("write", &target, &error).help("The earlier reports are as they were.")
         });
-        let result = written.map_err(|error| Diagnostic::io("write", &target, &error).help("The earlier reports are as they were."));
         self.0.push(Replacement { target, new, old: None, is_in_place: false });
         result
     }
@@ -43,10 +47,16 @@ impl Publication {
     /// Renames every staged file into place. A reader sees the old file or the new, never neither.
     pub fn replace(&mut self) -> Result<()> {
         for file in &mut self.0 {
-            let failed = |error| Diagnostic::io("replace", &file.target, &error).help("Close the file if it is open in Excel. The earlier reports are as they were.");
+            let failed = |error| {
+                Diagnostic::io("replace", &file.target, &error).help(
+                    "Close the file if it is open in Excel. The earlier reports are as they were.",
+                )
+            };
             if file.target.is_file() {
                 let old = file.old.insert(aside(&file.target));
-                fs::hard_link(&file.target, &old).or_else(|_| fs::copy(&file.target, &old).map(drop)).map_err(failed)?;
+                fs::hard_link(&file.target, &old)
+                    .or_else(|_| fs::copy(&file.target, &old).map(drop))
+                    .map_err(failed)?;
             }
             fs::rename(&file.new, &file.target).map_err(failed)?;
             file.is_in_place = true;
@@ -56,8 +66,10 @@ impl Publication {
 
     /// Makes the new files final, and clears away what killed runs left beside them.
     pub fn keep(mut self) {
-        let folders: std::collections::BTreeSet<PathBuf> = self.0.drain(..).filter_map(|file| Some(file.target.parent()?.to_owned())).collect();
-        for entry in folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten() {
+        let folders: std::collections::BTreeSet<PathBuf> =
+            self.0.drain(..).filter_map(|file| Some(file.target.parent()?.to_owned())).collect();
+        for entry in folders.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten()
+        {
             let name = entry.file_name().to_string_lossy().into_owned();
             if name.starts_with(ASIDE_PREFIX) && name.ends_with(ASIDE_ENDING) {
                 let _ = fs::remove_file(entry.path());

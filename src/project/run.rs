@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use jiff::Timestamp;
 
-use super::publish::Publication;
 use super::Project;
+use super::publish::Publication;
 use crate::audit::Diff;
 use crate::data::{Diagnostic, Result};
 use crate::engine::{BUILD, Mode, Observer, Request, Session};
@@ -43,10 +43,18 @@ impl Project {
             for error in evaluation.errors {
                 if !seen.contains(&error) {
                     seen.push(error.clone());
-                    errors.push(if variants.is_empty() { error } else { error.context(format!("variant `{}`", pipeline.variant)) });
+                    errors.push(if variants.is_empty() {
+                        error
+                    } else {
+                        error.context(format!("variant `{}`", pipeline.variant))
+                    });
                 }
             }
-            variants.push(VariantRecord { name: pipeline.variant.clone(), params: pipeline.params.clone(), tasks: evaluation.tasks });
+            variants.push(VariantRecord {
+                name: pipeline.variant.clone(),
+                params: pipeline.params.clone(),
+                tasks: evaluation.tasks,
+            });
         }
         (variants, errors)
     }
@@ -65,20 +73,39 @@ impl Project {
             if !errors.is_empty() {
                 break Err(errors);
             }
-            let changes = history.last_good().map(|previous| Diff::of_all_variants(&self.store, previous, &record));
-            changes.iter().flatten().flat_map(|diff| &diff.faults).for_each(|fault| observer.warn(fault));
-            record.changed = changes.as_ref().is_none_or(|changes| changes.iter().any(|diff| diff.changed));
-            let context = Context { scenario: &self.scenario, record: &record, store: &self.store, changes: &changes.unwrap_or_default() };
+            let changes = history
+                .last_good()
+                .map(|previous| Diff::of_all_variants(&self.store, previous, &record));
+            changes
+                .iter()
+                .flatten()
+                .flat_map(|diff| &diff.faults)
+                .for_each(|fault| observer.warn(fault));
+            record.changed =
+                changes.as_ref().is_none_or(|changes| changes.iter().any(|diff| diff.changed));
+            let context = Context {
+                scenario: &self.scenario,
+                record: &record,
+                store: &self.store,
+                changes: &changes.unwrap_or_default(),
+            };
             match outputs(context).map_err(|error| vec![error]) {
                 Err(errors) if session.mends(&errors) => {}
                 produced => break produced,
             }
         };
-        let folder = options.out.clone().unwrap_or_else(|| Path::new("outputs").join(&self.scenario.name));
+        let folder =
+            options.out.clone().unwrap_or_else(|| Path::new("outputs").join(&self.scenario.name));
         record.seconds = clock.elapsed().as_secs_f64();
-        let errors = produced.and_then(|files| self.publish(&mut record, &folder, files).map_err(|error| vec![error])).err().unwrap_or_default();
+        let errors = produced
+            .and_then(|files| {
+                self.publish(&mut record, &folder, files).map_err(|error| vec![error])
+            })
+            .err()
+            .unwrap_or_default();
         if !errors.is_empty() {
-            (record.status, record.changed, record.outputs) = (RunStatus::Failed, false, Vec::new());
+            (record.status, record.changed, record.outputs) =
+                (RunStatus::Failed, false, Vec::new());
             record.errors = errors.iter().map(Into::into).collect();
             self.store.commit(&record).unwrap_or_else(|error| observer.warn(&error));
         }
@@ -88,7 +115,9 @@ impl Project {
 
     fn new_record(&self, previous: Option<&RunRecord>) -> Result<RunRecord> {
         let (scenario, started) = (&self.scenario, Timestamp::now());
-        let scripts = scenario.scripts.iter().map(|(path, script)| Ok((path.clone(), self.store.put_bytes(script.text.as_bytes())?)));
+        let scripts = scenario.scripts.iter().map(|(path, script)| {
+            Ok((path.clone(), self.store.put_bytes(script.text.as_bytes())?))
+        });
         Ok(RunRecord {
             format: RunRecord::FORMAT,
             id: self.store.next_run_id(&scenario.name, started),
@@ -117,7 +146,9 @@ impl Project {
         }
         let _turn = self.store.publishing_lock()?;
         let mut publication = Publication::default();
-        files.iter().try_for_each(|(path, content)| publication.stage(folder.join(path), content))?;
+        files
+            .iter()
+            .try_for_each(|(path, content)| publication.stage(folder.join(path), content))?;
         publication.replace()?;
         self.store.commit(record)?;
         publication.keep();
@@ -126,10 +157,22 @@ impl Project {
 
     fn refuse_overwriting_input(&self, record: &RunRecord, target: &Path) -> Result<()> {
         let Ok(target) = target.canonicalize() else { return Ok(()) };
-        let snapshots = record.variants.iter().flat_map(|variant| variant.tasks.values()).filter_map(|task| task.snapshot.as_ref());
-        let mut inputs = snapshots.map(|snapshot| &snapshot.location).filter(|path| Path::new(path).file_name() == target.file_name());
-        match inputs.find(|path| self.folder.join(path).canonicalize().is_ok_and(|input| input == target)) {
-            Some(path) => Err(Diagnostic::new("invalid_name", format!("an output would overwrite the source file {path}")).help("Rename the output, or choose another --out.")),
+        let snapshots = record
+            .variants
+            .iter()
+            .flat_map(|variant| variant.tasks.values())
+            .filter_map(|task| task.snapshot.as_ref());
+        let mut inputs = snapshots
+            .map(|snapshot| &snapshot.location)
+            .filter(|path| Path::new(path).file_name() == target.file_name());
+        match inputs
+            .find(|path| self.folder.join(path).canonicalize().is_ok_and(|input| input == target))
+        {
+            Some(path) => Err(Diagnostic::new(
+                "invalid_name",
+                format!("an output would overwrite the source file {path}"),
+            )
+            .help("Rename the output, or choose another --out.")),
             None => Ok(()),
         }
     }
@@ -142,10 +185,24 @@ fn outputs(context: Context) -> Result<Vec<Output>> {
     }
     for (position, pipeline) in context.scenario.variants.iter().enumerate() {
         for export in &pipeline.exports {
-            let values = export.views.iter().map(|(name, view)| Ok((name.clone(), context.view(position, view)?)));
-            let content = values.collect::<Result<Vec<_>>>().and_then(|values| formats::export(&export.file, &export.options, &values));
-            let path = if position == 0 { export.file.clone() } else { format!("{}/{}", pipeline.variant, export.file) };
-            files.push((path, content.map_err(|error| error.at(&export.span).context(format!("export `{}`", export.file)))?));
+            let values = export
+                .views
+                .iter()
+                .map(|(name, view)| Ok((name.clone(), context.view(position, view)?)));
+            let content = values
+                .collect::<Result<Vec<_>>>()
+                .and_then(|values| formats::export(&export.file, &export.options, &values));
+            let path = if position == 0 {
+                export.file.clone()
+            } else {
+                format!("{}/{}", pipeline.variant, export.file)
+            };
+            files.push((
+                path,
+                content.map_err(|error| {
+                    error.at(&export.span).context(format!("export `{}`", export.file))
+                })?,
+            ));
         }
     }
     Ok(files)

@@ -19,8 +19,13 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     /// The value of a view in the variant at `position`.
     pub fn view(self, position: usize, name: &str) -> Result<Value> {
-        let stored = self.record.variants[position].tasks.get(name).and_then(TaskRecord::main_output);
-        self.store.value(&stored.ok_or_else(|| Diagnostic::internal(format!("no value for {name}")))?.digest)?.publishable()
+        let stored =
+            self.record.variants[position].tasks.get(name).and_then(TaskRecord::main_output);
+        self.store
+            .value(
+                &stored.ok_or_else(|| Diagnostic::internal(format!("no value for {name}")))?.digest,
+            )?
+            .publishable()
     }
 
     pub(super) fn has_variants(self) -> bool {
@@ -33,7 +38,9 @@ impl<'a> Context<'a> {
         for (dim, names) in &self.scenario.base().display_names {
             let names = match names {
                 DisplayNames::Listed(names) => names.clone(),
-                DisplayNames::Table(view) => self.names_in_table(view).map_err(|error| self.scenario.base().tasks[view].place(error))?,
+                DisplayNames::Table(view) => self
+                    .names_in_table(view)
+                    .map_err(|error| self.scenario.base().tasks[view].place(error))?,
             };
             glossary.insert(dim.clone(), names);
         }
@@ -45,7 +52,8 @@ impl<'a> Context<'a> {
         let table = value.table("a source of display names")?;
         let columns = table.names();
         let name_column = columns.get(1).filter(|_| !table.has("name")).unwrap_or(&"name");
-        let (codes, names) = (table.labels(columns.first().unwrap_or(&"code"))?, table.texts(name_column)?);
+        let (codes, names) =
+            (table.labels(columns.first().unwrap_or(&"code"))?, table.texts(name_column)?);
         Ok(codes.into_iter().zip(names).filter_map(|(code, name)| Some((code, name?))).collect())
     }
 
@@ -55,26 +63,45 @@ impl<'a> Context<'a> {
         let mut upstream = IndexSet::from([task]);
         let mut next = 0;
         while let Some(&name) = upstream.get_index(next) {
-            upstream.extend(tasks.get(name).into_iter().flat_map(|task| &task.uses).map(String::as_str));
+            upstream.extend(
+                tasks.get(name).into_iter().flat_map(|task| &task.uses).map(String::as_str),
+            );
             next += 1;
         }
-        let sources = tasks.iter().filter(|(name, task)| task.kind == Kind::Source && upstream.contains(name.as_str()));
-        sources.filter_map(|(_, task)| task.cite.as_deref()).collect::<IndexSet<_>>().into_iter().collect()
+        let sources = tasks
+            .iter()
+            .filter(|(name, task)| task.kind == Kind::Source && upstream.contains(name.as_str()));
+        sources
+            .filter_map(|(_, task)| task.cite.as_deref())
+            .collect::<IndexSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     /// The tasks of one kind in the base, each followed by its versions in the variants that differ from it.
-    pub(super) fn distinct_tasks(self, kind: Kind) -> Vec<(&'a str, &'a VariantRecord, &'a TaskRecord)> {
+    pub(super) fn distinct_tasks(
+        self,
+        kind: Kind,
+    ) -> Vec<(&'a str, &'a VariantRecord, &'a TaskRecord)> {
         let mut by_name: IndexMap<&str, Vec<(&VariantRecord, &TaskRecord)>> = IndexMap::new();
         for (position, variant) in self.record.variants.iter().enumerate() {
             for (name, task) in variant.of_kind(kind) {
                 let versions = by_name.entry(name).or_default();
-                let is_as_base = versions.first().is_some_and(|(first, base)| first.name == self.record.variants[0].name && base.ingredients == task.ingredients);
+                let is_as_base = versions.first().is_some_and(|(first, base)| {
+                    first.name == self.record.variants[0].name
+                        && base.ingredients == task.ingredients
+                });
                 if position == 0 || !is_as_base {
                     versions.push((variant, task));
                 }
             }
         }
-        by_name.into_iter().flat_map(|(name, versions)| versions.into_iter().map(move |(variant, task)| (name, variant, task))).collect()
+        by_name
+            .into_iter()
+            .flat_map(|(name, versions)| {
+                versions.into_iter().map(move |(variant, task)| (name, variant, task))
+            })
+            .collect()
     }
 }
 
@@ -83,8 +110,14 @@ pub struct Glossary(IndexMap<String, IndexMap<String, String>>);
 impl Glossary {
     /// Names given for `sector` also serve `to_sector`.
     pub fn apply(&self, array: &Array) -> Result<Array> {
-        let named = |dim: &Dim| match self.0.get(&dim.name).or_else(|| self.0.get(dim.name.strip_prefix("to_")?)) {
-            Some(names) => Dim::new(&dim.name, dim.labels.clone().named(|label| names.get(label).cloned())),
+        let named = |dim: &Dim| match self
+            .0
+            .get(&dim.name)
+            .or_else(|| self.0.get(dim.name.strip_prefix("to_")?))
+        {
+            Some(names) => {
+                Dim::new(&dim.name, dim.labels.clone().named(|label| names.get(label).cloned()))
+            }
             None => dim.clone(),
         };
         array.with_dims(array.dims().iter().map(named).collect())

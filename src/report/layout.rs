@@ -1,6 +1,8 @@
 //! Arranges a result as rows and columns, with its variants side by side. No Excel here.
 
-use crate::data::{Array, Diagnostic, Dim, Labels, MISSING, Result, cell_count, common_unit, number};
+use crate::data::{
+    Array, Diagnostic, Dim, Labels, MISSING, Result, cell_count, common_unit, number,
+};
 use crate::scenario::{Order, SheetSpec, Totals};
 
 pub struct Layout {
@@ -27,12 +29,18 @@ pub struct Block {
 
 /// Gives the versions of an array the same dimensions, with the labels of all.
 pub fn on_common_labels(versions: &[(String, Array)]) -> Result<Vec<(String, Array)>> {
-    let names: Vec<String> = versions.iter().map(|(variant, _)| format!("the variant `{variant}`")).collect();
-    let unit = common_unit(names.iter().map(String::as_str).zip(versions.iter().map(|(_, array)| array)))?;
+    let names: Vec<String> =
+        versions.iter().map(|(variant, _)| format!("the variant `{variant}`")).collect();
+    let unit =
+        common_unit(names.iter().map(String::as_str).zip(versions.iter().map(|(_, array)| array)))?;
     let united = |dim: &Dim| {
-        let all: Vec<&Dim> = versions.iter().filter_map(|(_, array)| array.dim(&dim.name).ok()).collect();
+        let all: Vec<&Dim> =
+            versions.iter().filter_map(|(_, array)| array.dim(&dim.name).ok()).collect();
         let labels = Labels::distinct(all.iter().flat_map(|dim| dim.labels.iter()));
-        Dim::new(&dim.name, labels.named(|label| all.iter().find_map(|dim| dim.labels.name_of(label))))
+        Dim::new(
+            &dim.name,
+            labels.named(|label| all.iter().find_map(|dim| dim.labels.name_of(label))),
+        )
     };
     let dims: Vec<Dim> = versions[0].1.dims().iter().map(united).collect();
     let widened = versions.iter().zip(&names).map(|((variant, array), name)| {
@@ -48,8 +56,14 @@ pub fn on_common_labels(versions: &[(String, Array)]) -> Result<Vec<(String, Arr
 }
 
 /// The dimensions down the side and across the top.
-pub fn axes(array: &Array, rows: Option<&[String]>, columns: Option<&[String]>) -> Result<(Vec<Dim>, Vec<Dim>)> {
-    let named = |names: &[String]| names.iter().map(|name| array.dim(name).cloned()).collect::<Result<Vec<Dim>>>();
+pub fn axes(
+    array: &Array,
+    rows: Option<&[String]>,
+    columns: Option<&[String]>,
+) -> Result<(Vec<Dim>, Vec<Dim>)> {
+    let named = |names: &[String]| {
+        names.iter().map(|name| array.dim(name).cloned()).collect::<Result<Vec<Dim>>>()
+    };
     let dims = array.dims();
     Ok(match (rows, columns) {
         (Some(rows), None) => (named(rows)?, array.dims_except(rows)),
@@ -57,11 +71,14 @@ pub fn axes(array: &Array, rows: Option<&[String]>, columns: Option<&[String]>) 
             let rows = rows.unwrap_or_default();
             ([named(rows)?, array.dims_except(&[rows, columns].concat())].concat(), named(columns)?)
         }
-        (None, None) => match dims.iter().cloned().partition::<Vec<Dim>, _>(|dim| !dim.name.starts_with("to_")) {
-            (rows, columns) if !rows.is_empty() && !columns.is_empty() => (rows, columns),
-            _ if dims.len() < 2 => (dims.to_vec(), Vec::new()),
-            _ => (dims[..dims.len() - 1].to_vec(), dims[dims.len() - 1..].to_vec()),
-        },
+        (None, None) => {
+            match dims.iter().cloned().partition::<Vec<Dim>, _>(|dim| !dim.name.starts_with("to_"))
+            {
+                (rows, columns) if !rows.is_empty() && !columns.is_empty() => (rows, columns),
+                _ if dims.len() < 2 => (dims.to_vec(), Vec::new()),
+                _ => (dims[..dims.len() - 1].to_vec(), dims[dims.len() - 1..].to_vec()),
+            }
+        }
     })
 }
 
@@ -78,23 +95,44 @@ impl Layout {
         let mut blocks = Vec::new();
         for (variant, array) in versions {
             let heading = if versions.len() > 1 { variant.clone() } else { String::new() };
-            blocks.push(Block { heading, values: array.broadcast(&dims, ["the sheet"; 2])?, minuend: None });
+            blocks.push(Block {
+                heading,
+                values: array.broadcast(&dims, ["the sheet"; 2])?,
+                minuend: None,
+            });
         }
         for at in 1..versions.len() {
-            let differences = blocks[at].values.values().iter().zip(blocks[0].values.values()).map(|(own, base)| own - base);
+            let differences = blocks[at]
+                .values
+                .values()
+                .iter()
+                .zip(blocks[0].values.values())
+                .map(|(own, base)| own - base);
             let values = Array::new(dims.clone(), differences.collect())?;
-            blocks.push(Block { heading: format!("{} − {}", versions[at].0, versions[0].0), values, minuend: Some(at) });
+            blocks.push(Block {
+                heading: format!("{} − {}", versions[at].0, versions[0].0),
+                values,
+                minuend: Some(at),
+            });
         }
         let mut row_order: Vec<usize> = (0..height).collect();
         if let Some(order) = spec.sort {
             let sign = if order == Order::Descending { -1.0 } else { 1.0 };
-            let rank = |row: &[f64]| if row.iter().all(|v| v.is_nan()) { f64::INFINITY } else { sign * number::sum(row.iter().copied().filter(|v| !v.is_nan())) };
+            let rank = |row: &[f64]| {
+                if row.iter().all(|v| v.is_nan()) {
+                    f64::INFINITY
+                } else {
+                    sign * number::sum(row.iter().copied().filter(|v| !v.is_nan()))
+                }
+            };
             let ranks: Vec<f64> = blocks[0].values.values().chunks(width).map(rank).collect();
             row_order.sort_by(|&a, &b| ranks[a].total_cmp(&ranks[b]));
         }
         Ok(Layout {
-            totals_below: matches!(spec.totals, Totals::Below | Totals::Both) && !row_dims.is_empty(),
-            totals_right: matches!(spec.totals, Totals::Right | Totals::Both) && !column_dims.is_empty(),
+            totals_below: matches!(spec.totals, Totals::Below | Totals::Both)
+                && !row_dims.is_empty(),
+            totals_right: matches!(spec.totals, Totals::Right | Totals::Both)
+                && !column_dims.is_empty(),
             unit: spec.unit.clone().or(base.unit().map(str::to_owned)),
             row_dims,
             column_dims,

@@ -42,9 +42,20 @@ impl Listing {
 
     /// A sheet that is one table, with a frozen header and filters. Columns that are blank
     /// throughout are left out.
-    pub fn table(name: &str, about: &str, columns: &[(&str, f64)], rows: &[Vec<Item>]) -> Result<Worksheet> {
-        let is_blank = |item: &Item| matches!(item, Item::Blank) || matches!(item, Item::Text(text) if text.is_empty());
-        let used: Vec<usize> = (0..columns.len()).filter(|&at| rows.is_empty() || !rows.iter().all(|row| row.get(at).is_none_or(is_blank))).collect();
+    pub fn table(
+        name: &str,
+        about: &str,
+        columns: &[(&str, f64)],
+        rows: &[Vec<Item>],
+    ) -> Result<Worksheet> {
+        let is_blank = |item: &Item| {
+            matches!(item, Item::Blank) || matches!(item, Item::Text(text) if text.is_empty())
+        };
+        let used: Vec<usize> = (0..columns.len())
+            .filter(|&at| {
+                rows.is_empty() || !rows.iter().all(|row| row.get(at).is_none_or(is_blank))
+            })
+            .collect();
         let mut listing = Listing::new(name, name, used.iter().map(|&at| columns[at].1).collect())?;
         listing.paragraph(about, style::muted())?;
         listing.row += 1;
@@ -52,12 +63,31 @@ impl Listing {
         listing.header(&used.iter().map(|&at| columns[at].0).collect::<Vec<_>>())?;
         let shown = rows.len().min(MOST_ROWS - 10);
         for row in &rows[..shown] {
-            listing.entry(&used.iter().map(|&at| row.get(at).cloned().unwrap_or(Item::Blank)).collect::<Vec<_>>())?;
+            listing.entry(
+                &used
+                    .iter()
+                    .map(|&at| row.get(at).cloned().unwrap_or(Item::Blank))
+                    .collect::<Vec<_>>(),
+            )?;
         }
-        listing.sheet.set_freeze_panes(header_row + 1, 1)?.set_repeat_rows(header_row, header_row)?;
-        listing.sheet.autofilter(header_row, 0, listing.row - 1, used.len().saturating_sub(1) as u16)?;
+        listing
+            .sheet
+            .set_freeze_panes(header_row + 1, 1)?
+            .set_repeat_rows(header_row, header_row)?;
+        listing.sheet.autofilter(
+            header_row,
+            0,
+            listing.row - 1,
+            used.len().saturating_sub(1) as u16,
+        )?;
         if shown < rows.len() {
-            listing.paragraph(&format!("{} more entries do not fit on a sheet; the run record lists them all.", rows.len() - shown), style::section())?;
+            listing.paragraph(
+                &format!(
+                    "{} more entries do not fit on a sheet; the run record lists them all.",
+                    rows.len() - shown
+                ),
+                style::section(),
+            )?;
         }
         Ok(listing.sheet)
     }
@@ -91,17 +121,33 @@ impl Listing {
             let (row, span) = (self.row, self.span(column, items.len()));
             let (text, format) = match item {
                 Item::Number(value) | Item::Percent(value) if value.is_finite() => {
-                    let format = if matches!(item, Item::Percent(_)) { "+0.00%;-0.00%;0.00%".to_owned() } else { single_number_format(*value) };
-                    self.sheet.write_number_with_format(row, column as u16, *value, &style::entry().set_num_format(format).set_align(FormatAlign::Right).set_indent(1))?;
+                    let format = if matches!(item, Item::Percent(_)) {
+                        "+0.00%;-0.00%;0.00%".to_owned()
+                    } else {
+                        single_number_format(*value)
+                    };
+                    self.sheet.write_number_with_format(
+                        row,
+                        column as u16,
+                        *value,
+                        &style::entry()
+                            .set_num_format(format)
+                            .set_align(FormatAlign::Right)
+                            .set_indent(1),
+                    )?;
                     continue;
                 }
                 Item::Number(value) | Item::Percent(value) => {
-                    let text = if value.is_nan() { style::NO_VALUE.to_owned() } else { value.to_string() };
+                    let text =
+                        if value.is_nan() { style::NO_VALUE.to_owned() } else { value.to_string() };
                     (text, style::entry().set_align(FormatAlign::Right).set_indent(1))
                 }
                 Item::Link(name) => {
-                    let link = Url::new(format!("internal:'{}'!A1", name.replace('\'', "''"))).set_text(name);
-                    let format = style::entry().set_font_color(style::INK).set_underline(FormatUnderline::Single);
+                    let link = Url::new(format!("internal:'{}'!A1", name.replace('\'', "''")))
+                        .set_text(name);
+                    let format = style::entry()
+                        .set_font_color(style::INK)
+                        .set_underline(FormatUnderline::Single);
                     self.sheet.write_url_with_format(row, column as u16, link, &format)?;
                     continue;
                 }

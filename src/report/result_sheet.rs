@@ -37,15 +37,21 @@ impl Frame<'_> {
     fn open(&self, unit: Option<&str>, widths: &[f64], rows: usize) -> Result<(Worksheet, u32)> {
         const HEADINGS_AND_NOTES: usize = 64;
         if rows + HEADINGS_AND_NOTES > MOST_ROWS || widths.len() > MOST_COLUMNS {
-            let message = format!("it needs {rows} rows and {} columns, but Excel has {MOST_ROWS} and {MOST_COLUMNS}, headings included", widths.len());
+            let message = format!(
+                "it needs {rows} rows and {} columns, but Excel has {MOST_ROWS} and {MOST_COLUMNS}, headings included",
+                widths.len()
+            );
             return Err(Diagnostic::new("excel_limit", message).help("Move a dimension with `rows` or `columns`, give each label a sheet with `split`, or write an export."));
         }
-        let mut sheet = style::new_sheet(self.name, self.title, widths.iter().sum::<f64>() <= WIDEST_PAGE)?;
+        let mut sheet =
+            style::new_sheet(self.name, self.title, widths.iter().sum::<f64>() <= WIDEST_PAGE)?;
         for (column, &width) in widths.iter().enumerate() {
             sheet.set_column_width(column as u16, width)?;
         }
         let mut row = 1;
-        for (text, format) in [(unit, style::muted().set_italic()), (self.spec.note.as_deref(), Format::new())] {
+        for (text, format) in
+            [(unit, style::muted().set_italic()), (self.spec.note.as_deref(), Format::new())]
+        {
             if let Some(text) = text {
                 style::paragraph(&mut sheet, row, &prose_widths(widths), text, format)?;
                 row += 1;
@@ -56,7 +62,13 @@ impl Frame<'_> {
     }
 
     /// Writes the footnotes from `row` on, and gives the next free row.
-    fn close(&self, sheet: &mut Worksheet, mut row: u32, widths: &[f64], has_gaps: bool) -> Result<u32> {
+    fn close(
+        &self,
+        sheet: &mut Worksheet,
+        mut row: u32,
+        widths: &[f64],
+        has_gaps: bool,
+    ) -> Result<u32> {
         let legend = has_gaps.then(|| format!("{NO_VALUE} no value"));
         for text in legend.iter().chain(&self.footnotes) {
             row += 1;
@@ -71,28 +83,55 @@ impl Frame<'_> {
 
     fn check_formats<'l>(&self, labels: impl Iterator<Item = &'l str> + Clone) -> Result<()> {
         match self.spec.formats.keys().find(|key| !labels.clone().any(|label| label == *key)) {
-            Some(stray) => Err(Diagnostic::unknown("unknown_label", format!("`formats` names `{stray}`, which is no row or column"), stray, labels)),
+            Some(stray) => Err(Diagnostic::unknown(
+                "unknown_label",
+                format!("`formats` names `{stray}`, which is no row or column"),
+                stray,
+                labels,
+            )),
             None => Ok(()),
         }
     }
 
     pub fn table(&self, table: &Table) -> Result<Worksheet> {
         let spec = self.spec;
-        if spec.chart.is_some() || spec.sort.is_some() || spec.rows.is_some() || spec.columns.is_some() || spec.totals != crate::scenario::Totals::None {
-            return Err(Diagnostic::new("wrong_kind", "a table of records takes no chart, totals, sorting, `rows` or `columns`").help("Make it an array with pivot(table, value, dim)."));
+        if spec.chart.is_some()
+            || spec.sort.is_some()
+            || spec.rows.is_some()
+            || spec.columns.is_some()
+            || spec.totals != crate::scenario::Totals::None
+        {
+            return Err(Diagnostic::new(
+                "wrong_kind",
+                "a table of records takes no chart, totals, sorting, `rows` or `columns`",
+            )
+            .help("Make it an array with pivot(table, value, dim)."));
         }
         let columns = table.columns()?;
         self.check_formats(columns.iter().map(|(name, _)| *name))?;
         let formats: Vec<String> = (columns.iter())
             .map(|(name, column)| match column {
                 Column::Text(_) => "@".to_owned(),
-                Column::Numbers(values) if values.iter().all(|value| value.fract() == 0.0) && spec.format.is_none() && !spec.formats.contains_key(*name) => "0".to_owned(),
-                Column::Numbers(values) => self.format_for([*name].into_iter()).or(spec.format.as_deref()).map_or_else(|| style::number_format(values), str::to_owned),
+                Column::Numbers(values)
+                    if values.iter().all(|value| value.fract() == 0.0)
+                        && spec.format.is_none()
+                        && !spec.formats.contains_key(*name) =>
+                {
+                    "0".to_owned()
+                }
+                Column::Numbers(values) => self
+                    .format_for([*name].into_iter())
+                    .or(spec.format.as_deref())
+                    .map_or_else(|| style::number_format(values), str::to_owned),
             })
             .collect();
         let width = |((name, column), format): (&(&str, Column), &String)| match column {
-            Column::Text(cells) => label_width(cells.iter().flatten().map(String::as_str).chain([*name])) + 2.0,
-            Column::Numbers(values) => number_column_width(values.iter().copied(), format).max(name.len() as f64 + 4.0),
+            Column::Text(cells) => {
+                label_width(cells.iter().flatten().map(String::as_str).chain([*name])) + 2.0
+            }
+            Column::Numbers(values) => {
+                number_column_width(values.iter().copied(), format).max(name.len() as f64 + 4.0)
+            }
         };
         let widths: Vec<f64> = columns.iter().zip(&formats).map(width).collect();
         let (mut sheet, top) = self.open(spec.unit.as_deref(), &widths, table.height())?;
@@ -101,37 +140,67 @@ impl Frame<'_> {
             sheet.write_string_with_format(top, at, *name, &style::header())?;
             for (row, record) in (top + 1..).zip(0..table.height()) {
                 match column {
-                    Column::Numbers(values) => write_value(&mut sheet, (row, at), values[record], None, Some(&format))?,
-                    Column::Text(_) => drop(sheet.write_string_with_format(row, at, column.cell_text(record), &format)?),
+                    Column::Numbers(values) => {
+                        write_value(&mut sheet, (row, at), values[record], None, Some(&format))?
+                    }
+                    Column::Text(_) => drop(sheet.write_string_with_format(
+                        row,
+                        at,
+                        column.cell_text(record),
+                        &format,
+                    )?),
                 }
             }
         }
         let last = top + table.height() as u32;
-        sheet.set_freeze_panes(top + 1, 0)?.set_repeat_rows(top, top)?.autofilter(top, 0, last, columns.len().saturating_sub(1) as u16)?;
+        sheet.set_freeze_panes(top + 1, 0)?.set_repeat_rows(top, top)?.autofilter(
+            top,
+            0,
+            last,
+            columns.len().saturating_sub(1) as u16,
+        )?;
         let has_gaps = columns.iter().any(|(_, column)| matches!(column, Column::Numbers(values) if values.iter().any(|v| v.is_nan())));
         self.close(&mut sheet, last + 1, &widths, has_gaps)?;
         Ok(sheet)
     }
 
     pub fn array(&self, layout: &Layout) -> Result<(Worksheet, Grid)> {
-        self.check_formats(layout.row_dims.iter().chain(&layout.column_dims).flat_map(|dim| dim.labels.iter()))?;
-        let default = self.spec.format.clone().unwrap_or_else(|| style::number_format(layout.blocks[0].values.values()));
+        self.check_formats(
+            layout.row_dims.iter().chain(&layout.column_dims).flat_map(|dim| dim.labels.iter()),
+        )?;
+        let default = self
+            .spec
+            .format
+            .clone()
+            .unwrap_or_else(|| style::number_format(layout.blocks[0].values.values()));
         let column_formats: Vec<&str> = (0..layout.block_width())
-            .map(|at| if at < layout.width { self.format_for(labels_at(&layout.column_dims, at)).unwrap_or(&default) } else { &default })
+            .map(|at| {
+                if at < layout.width {
+                    self.format_for(labels_at(&layout.column_dims, at)).unwrap_or(&default)
+                } else {
+                    &default
+                }
+            })
             .collect();
         let side = Side::of(&layout.row_dims);
         let widths = [side.widths(), self.number_widths(layout, &column_formats)].concat();
-        let (mut sheet, header_row) = self.open(layout.unit.as_deref(), &widths, layout.row_order.len())?;
+        let (mut sheet, header_row) =
+            self.open(layout.unit.as_deref(), &widths, layout.row_order.len())?;
         let first_row = write_header(&mut sheet, layout, &side, header_row, &widths)?;
-        let mut grid = Grid { label_columns: side.0.len(), header_row, first_row, end_row: first_row, widths };
+        let mut grid =
+            Grid { label_columns: side.0.len(), header_row, first_row, end_row: first_row, widths };
 
-        let formats: Vec<Format> = column_formats.iter().map(|format| Format::new().set_num_format(*format)).collect();
-        for (column, format) in (grid.label_columns..grid.widths.len()).zip(formats.iter().cycle()) {
+        let formats: Vec<Format> =
+            column_formats.iter().map(|format| Format::new().set_num_format(*format)).collect();
+        for (column, format) in (grid.label_columns..grid.widths.len()).zip(formats.iter().cycle())
+        {
             sheet.set_column_format(column as u16, format)?;
         }
         for (row, &position) in (first_row..).zip(&layout.row_order) {
             side.write(&mut sheet, row, position)?;
-            let own = self.format_for(labels_at(&layout.row_dims, position)).map(|format| Format::new().set_num_format(format));
+            let own = self
+                .format_for(labels_at(&layout.row_dims, position))
+                .map(|format| Format::new().set_num_format(format));
             write_row(&mut sheet, layout, &grid, (row, position), own.as_ref(), &formats)?;
         }
         let mut next = first_row + layout.row_order.len() as u32;
@@ -140,26 +209,57 @@ impl Frame<'_> {
             next += 1;
         }
         sheet.set_freeze_panes(first_row, grid.label_columns as u16)?;
-        sheet.set_repeat_rows(header_row, first_row - 1)?.set_repeat_columns(0, grid.label_columns as u16 - 1)?;
-        let has_gaps = layout.blocks.iter().any(|block| block.values.values().iter().any(|value| value.is_nan()));
+        sheet
+            .set_repeat_rows(header_row, first_row - 1)?
+            .set_repeat_columns(0, grid.label_columns as u16 - 1)?;
+        let has_gaps = layout
+            .blocks
+            .iter()
+            .any(|block| block.values.values().iter().any(|value| value.is_nan()));
         grid.end_row = self.close(&mut sheet, next, &grid.widths, has_gaps)?;
         Ok((sheet, grid))
     }
 
     /// One width for all number columns, as unequal ones read badly.
     fn number_widths(&self, layout: &Layout, formats: &[&str]) -> Vec<f64> {
-        let bounds = layout.blocks.iter().map(|block| match layout.totals_below || layout.totals_right {
-            true => block.values.values().iter().filter(|value| value.is_finite()).map(|value| value.abs()).sum(),
-            false => block.values.largest(),
-        });
+        let bounds =
+            layout.blocks.iter().map(|block| match layout.totals_below || layout.totals_right {
+                true => block
+                    .values
+                    .values()
+                    .iter()
+                    .filter(|value| value.is_finite())
+                    .map(|value| value.abs())
+                    .sum(),
+                false => block.values.largest(),
+            });
         let bound = bounds.fold(0.0, f64::max);
         let formats = formats.iter().copied().chain(self.spec.formats.values().map(String::as_str));
-        let numbers = formats.map(|format| number_column_width([bound].into_iter(), format)).fold(0.0, f64::max);
-        let captions = layout.column_dims.last().into_iter().flat_map(|dim| (0..dim.len()).map(|at| caption(dim, at)));
-        let headings = layout.blocks.iter().filter(|_| layout.block_width() == 1).map(|block| block.heading.as_str());
-        let needed = |text: &str| text.split(' ').map(|word| word.chars().count()).max().unwrap_or_default().max(text.chars().count() / 3);
+        let numbers = formats
+            .map(|format| number_column_width([bound].into_iter(), format))
+            .fold(0.0, f64::max);
+        let captions = layout
+            .column_dims
+            .last()
+            .into_iter()
+            .flat_map(|dim| (0..dim.len()).map(|at| caption(dim, at)));
+        let headings = layout
+            .blocks
+            .iter()
+            .filter(|_| layout.block_width() == 1)
+            .map(|block| block.heading.as_str());
+        let needed = |text: &str| {
+            text.split(' ')
+                .map(|word| word.chars().count())
+                .max()
+                .unwrap_or_default()
+                .max(text.chars().count() / 3)
+        };
         let words = captions.chain(headings).map(needed).max().unwrap_or_default();
-        vec![numbers.max((words as f64 + 3.0).min(24.0)); layout.blocks.len() * layout.block_width()]
+        vec![
+            numbers.max((words as f64 + 3.0).min(24.0));
+            layout.blocks.len() * layout.block_width()
+        ]
     }
 }
 
@@ -170,7 +270,12 @@ fn labels_at(dims: &[Dim], offset: usize) -> impl Iterator<Item = &str> {
 fn prose_widths(widths: &[f64]) -> Vec<f64> {
     let mut reach = 0.0;
     let columns = widths.iter().copied().chain(std::iter::repeat(DEFAULT_WIDTH));
-    columns.take_while(|width| { reach += width; reach - width < PROSE_WIDTH }).collect()
+    columns
+        .take_while(|width| {
+            reach += width;
+            reach - width < PROSE_WIDTH
+        })
+        .collect()
 }
 
 fn label_width<'a>(texts: impl Iterator<Item = &'a str>) -> f64 {
@@ -178,7 +283,8 @@ fn label_width<'a>(texts: impl Iterator<Item = &'a str>) -> f64 {
 }
 
 fn number_column_width(values: impl Iterator<Item = f64>, format: &str) -> f64 {
-    let largest = values.filter(|value| value.is_finite()).fold(0.0, |most, value| value.abs().max(most));
+    let largest =
+        values.filter(|value| value.is_finite()).fold(0.0, |most, value| value.abs().max(most));
     (style::number_width(largest, format) as f64 + 2.0).clamp(11.0, 60.0)
 }
 
@@ -196,16 +302,21 @@ impl<'a> Side<'a> {
     }
 
     fn text(&self, column: Option<(usize, bool)>, position: usize) -> &'a str {
-        column.map_or("", |(axis, named)| if named { caption(&self.1[axis], position) } else { self.1[axis].labels.get(position) })
+        column.map_or("", |(axis, named)| {
+            if named { caption(&self.1[axis], position) } else { self.1[axis].labels.get(position) }
+        })
     }
 
     fn heading(&self, column: Option<(usize, bool)>) -> String {
-        column.map_or(String::new(), |(axis, named)| if named { heading(&self.1[axis].name) } else { "Code".to_owned() })
+        column.map_or(String::new(), |(axis, named)| {
+            if named { heading(&self.1[axis].name) } else { "Code".to_owned() }
+        })
     }
 
     fn widths(&self) -> Vec<f64> {
         let width = |&column: &Option<(usize, bool)>| {
-            let (count, heading) = (column.map_or(0, |(axis, _)| self.1[axis].len()), self.heading(column));
+            let (count, heading) =
+                (column.map_or(0, |(axis, _)| self.1[axis].len()), self.heading(column));
             label_width((0..count).map(|at| self.text(column, at)).chain([heading.as_str()]))
         };
         self.0.iter().map(width).collect()
@@ -215,7 +326,8 @@ impl<'a> Side<'a> {
         let positions = positions(self.1, offset);
         for (at, &column) in (0..).zip(&self.0) {
             let Some((axis, named)) = column else { continue };
-            let format = if named { style::label() } else { style::label().set_font_color(style::MUTED) };
+            let format =
+                if named { style::label() } else { style::label().set_font_color(style::MUTED) };
             sheet.write_string_with_format(row, at, self.text(column, positions[axis]), &format)?;
         }
         Ok(())
@@ -223,18 +335,31 @@ impl<'a> Side<'a> {
 }
 
 /// Writes the header rows, and gives the row after them.
-fn write_header(sheet: &mut Worksheet, layout: &Layout, side: &Side, top: u32, widths: &[f64]) -> Result<u32> {
+fn write_header(
+    sheet: &mut Worksheet,
+    layout: &Layout,
+    side: &Side,
+    top: u32,
+    widths: &[f64],
+) -> Result<u32> {
     let (left, block_width) = (side.0.len(), layout.block_width());
     // Each level lists its headings from the left, with the number of columns under each.
     let mut levels: Vec<Vec<(&str, usize)>> = Vec::new();
     if layout.blocks.len() > 1 {
-        levels.push(layout.blocks.iter().map(|block| (block.heading.as_str(), block_width)).collect());
+        levels.push(
+            layout.blocks.iter().map(|block| (block.heading.as_str(), block_width)).collect(),
+        );
     }
     let mut span = layout.width;
     for (axis, dim) in layout.column_dims.iter().enumerate() {
         span /= dim.len();
-        let total = layout.totals_right.then_some((if axis + 1 == layout.column_dims.len() { "Total" } else { "" }, 1));
-        let block: Vec<_> = (0..layout.width / span).map(|at| (caption(dim, at % dim.len()), span)).chain(total).collect();
+        let total = layout
+            .totals_right
+            .then_some((if axis + 1 == layout.column_dims.len() { "Total" } else { "" }, 1));
+        let block: Vec<_> = (0..layout.width / span)
+            .map(|at| (caption(dim, at % dim.len()), span))
+            .chain(total)
+            .collect();
         levels.push(block.repeat(layout.blocks.len()));
     }
     if levels.is_empty() {
@@ -243,9 +368,19 @@ fn write_header(sheet: &mut Worksheet, layout: &Layout, side: &Side, top: u32, w
     for (row, (depth, level)) in (top..).zip(levels.iter().enumerate()) {
         let is_last = depth + 1 == levels.len();
         for (at, &column) in (0..).zip(&side.0) {
-            sheet.write_string_with_format(row, at, if is_last { side.heading(column) } else { String::new() }, &style::header())?;
+            sheet.write_string_with_format(
+                row,
+                at,
+                if is_last { side.heading(column) } else { String::new() },
+                &style::header(),
+            )?;
         }
-        let format = if is_last { style::header().set_align(FormatAlign::Right) } else { style::group_header() }.set_num_format("@");
+        let format = if is_last {
+            style::header().set_align(FormatAlign::Right)
+        } else {
+            style::group_header()
+        }
+        .set_num_format("@");
         let (mut column, mut lines) = (left, 1);
         for &(text, span) in level {
             style::spanning(sheet, row, column, span, text, &format)?;
@@ -264,33 +399,63 @@ impl Grid {
 }
 
 /// `own` is the row's number format, if it has one; `formats` are those of the columns.
-fn write_row(sheet: &mut Worksheet, layout: &Layout, grid: &Grid, (row, position): (u32, usize), own: Option<&Format>, formats: &[Format]) -> Result<()> {
+fn write_row(
+    sheet: &mut Worksheet,
+    layout: &Layout,
+    grid: &Grid,
+    (row, position): (u32, usize),
+    own: Option<&Format>,
+    formats: &[Format],
+) -> Result<()> {
     for (block, content) in layout.blocks.iter().enumerate() {
         let values = layout.row(block, position);
         let column = |block, offset| grid.column(layout, block, offset);
         for (offset, &value) in values.iter().enumerate() {
             let cell_of = |block| row_col_to_cell(row, column(block, offset));
-            let formula = content.minuend.map(|minuend| format!("={}-{}", cell_of(minuend), cell_of(0)));
+            let formula =
+                content.minuend.map(|minuend| format!("={}-{}", cell_of(minuend), cell_of(0)));
             write_value(sheet, (row, column(block, offset)), value, formula, own)?;
         }
         if layout.totals_right {
-            let formula = format!("=SUM({})", cell_range(row, column(block, 0), row, column(block, layout.width - 1)));
+            let formula = format!(
+                "=SUM({})",
+                cell_range(row, column(block, 0), row, column(block, layout.width - 1))
+            );
             let format = style::total(own.unwrap_or(&formats[layout.width]).clone());
-            write_value(sheet, (row, column(block, layout.width)), number::sum(values.iter().copied()), Some(formula), Some(&format))?;
+            write_value(
+                sheet,
+                (row, column(block, layout.width)),
+                number::sum(values.iter().copied()),
+                Some(formula),
+                Some(&format),
+            )?;
         }
     }
     Ok(())
 }
 
-fn write_totals(sheet: &mut Worksheet, layout: &Layout, grid: &Grid, row: u32, formats: &[Format]) -> Result<()> {
-    let ruled = |format: Format| style::total(format).set_border_top(rust_xlsxwriter::FormatBorder::Thin);
+fn write_totals(
+    sheet: &mut Worksheet,
+    layout: &Layout,
+    grid: &Grid,
+    row: u32,
+    formats: &[Format],
+) -> Result<()> {
+    let ruled =
+        |format: Format| style::total(format).set_border_top(rust_xlsxwriter::FormatBorder::Thin);
     for column in 0..grid.label_columns as u16 {
-        sheet.write_string_with_format(row, column, if column == 0 { "Total" } else { "" }, &ruled(Format::new()))?;
+        sheet.write_string_with_format(
+            row,
+            column,
+            if column == 0 { "Total" } else { "" },
+            &ruled(Format::new()),
+        )?;
     }
     for (block, content) in layout.blocks.iter().enumerate() {
         let values = content.values.values();
         for (offset, format) in formats.iter().enumerate() {
-            let (skip, stride) = if offset < layout.width { (offset, layout.width) } else { (0, 1) };
+            let (skip, stride) =
+                if offset < layout.width { (offset, layout.width) } else { (0, 1) };
             let column = grid.column(layout, block, offset);
             let formula = format!("=SUM({})", cell_range(grid.first_row, column, row - 1, column));
             let total = number::sum(values.iter().skip(skip).step_by(stride).copied());
@@ -302,13 +467,26 @@ fn write_totals(sheet: &mut Worksheet, layout: &Layout, grid: &Grid, row: u32, f
 
 /// Without a `format` the cell takes its column's, which is much faster on large sheets. A value
 /// that is not finite is text and gets no formula, since Excel's SUM would read it as zero.
-fn write_value(sheet: &mut Worksheet, (row, column): (u32, u16), value: f64, formula: Option<String>, format: Option<&Format>) -> Result<()> {
+fn write_value(
+    sheet: &mut Worksheet,
+    (row, column): (u32, u16),
+    value: f64,
+    formula: Option<String>,
+    format: Option<&Format>,
+) -> Result<()> {
     match (formula.map(|text| Formula::new(text).set_result(number::exact(value))), format) {
         _ if !value.is_finite() => {
             let text = if value.is_nan() { NO_VALUE.to_owned() } else { value.to_string() };
-            sheet.write_string_with_format(row, column, text, &format.cloned().unwrap_or_default().set_align(FormatAlign::Right))?
+            sheet.write_string_with_format(
+                row,
+                column,
+                text,
+                &format.cloned().unwrap_or_default().set_align(FormatAlign::Right),
+            )?
         }
-        (Some(formula), Some(format)) => sheet.write_formula_with_format(row, column, formula, format)?,
+        (Some(formula), Some(format)) => {
+            sheet.write_formula_with_format(row, column, formula, format)?
+        }
         (Some(formula), None) => sheet.write_formula(row, column, formula)?,
         (None, Some(format)) => sheet.write_number_with_format(row, column, value, format)?,
         (None, None) => sheet.write_number(row, column, value)?,

@@ -18,7 +18,8 @@ pub const NO_VALUE: &str = "..";
 
 impl From<XlsxError> for Diagnostic {
     fn from(error: XlsxError) -> Diagnostic {
-        Diagnostic::new("excel_limit", format!("Excel cannot hold this: {error}")).help("Show less on the sheet, or write an export.")
+        Diagnostic::new("excel_limit", format!("Excel cannot hold this: {error}"))
+            .help("Show less on the sheet, or write an export.")
     }
 }
 
@@ -55,7 +56,11 @@ pub fn total(format: Format) -> Format {
 }
 
 pub fn entry() -> Format {
-    Format::new().set_text_wrap().set_align(FormatAlign::Top).set_border_bottom(FormatBorder::Hair).set_border_bottom_color(RULE)
+    Format::new()
+        .set_text_wrap()
+        .set_align(FormatAlign::Top)
+        .set_border_bottom(FormatBorder::Hair)
+        .set_border_bottom_color(RULE)
 }
 
 /// The colours of `passed`, `warned` and the like. The word itself carries the meaning.
@@ -73,14 +78,19 @@ pub fn verdict(word: &str) -> Format {
 pub fn number_format(values: &[f64]) -> String {
     const SAMPLE: usize = 10_000;
     let shown = || values.iter().filter(|value| value.is_finite() && **value != 0.0);
-    let mut sizes: Vec<f64> = shown().step_by(values.len() / SAMPLE + 1).map(|value| value.abs()).collect();
+    let mut sizes: Vec<f64> =
+        shown().step_by(values.len() / SAMPLE + 1).map(|value| value.abs()).collect();
     sizes.sort_by(f64::total_cmp);
     let typical = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
     if !(1e-5..1e15).contains(&typical) {
         return "0.00E+00".to_owned();
     }
-    let wanted = (3.0 - typical.log10().floor()).clamp(0.0, if typical < 1e-3 { 7.0 } else { 4.0 }) as i32;
-    let is_exact = |decimals: &i32| shown().all(|value| (value * 10f64.powi(*decimals)).round() / 10f64.powi(*decimals) == *value);
+    let wanted =
+        (3.0 - typical.log10().floor()).clamp(0.0, if typical < 1e-3 { 7.0 } else { 4.0 }) as i32;
+    let is_exact = |decimals: &i32| {
+        shown()
+            .all(|value| (value * 10f64.powi(*decimals)).round() / 10f64.powi(*decimals) == *value)
+    };
     match (0..wanted).find(is_exact).unwrap_or(wanted) {
         0 => "#,##0".to_owned(),
         decimals => format!("#,##0.{}", "0".repeat(decimals as usize)),
@@ -124,7 +134,13 @@ pub fn prose(text: &str) -> String {
     let mut opens = false;
     let quoted = text.trim().chars().map(|c| {
         opens ^= c == '`';
-        if c != '`' { c } else if opens { '‘' } else { '’' }
+        if c != '`' {
+            c
+        } else if opens {
+            '‘'
+        } else {
+            '’'
+        }
     });
     let mut cell: String = quoted.take(MOST_CHARACTERS).collect();
     if text.trim().chars().count() > MOST_CHARACTERS {
@@ -134,14 +150,27 @@ pub fn prose(text: &str) -> String {
 }
 
 /// Writes wrapped text across the columns with the given `widths`.
-pub fn paragraph(sheet: &mut Worksheet, row: u32, widths: &[f64], text: &str, format: Format) -> Result<()> {
+pub fn paragraph(
+    sheet: &mut Worksheet,
+    row: u32,
+    widths: &[f64],
+    text: &str,
+    format: Format,
+) -> Result<()> {
     let (text, format) = (prose(text), format.set_text_wrap().set_align(FormatAlign::Top));
     spanning(sheet, row, 0, widths.len(), &text, &format)?;
     set_lines(sheet, row, lines(&text, widths.iter().sum()))
 }
 
 /// Writes text into `count` cells of a row, merged if they are several.
-pub fn spanning(sheet: &mut Worksheet, row: u32, first: usize, count: usize, text: &str, format: &Format) -> Result<()> {
+pub fn spanning(
+    sheet: &mut Worksheet,
+    row: u32,
+    first: usize,
+    count: usize,
+    text: &str,
+    format: &Format,
+) -> Result<()> {
     match count {
         0 | 1 => sheet.write_string_with_format(row, first as u16, text, format)?,
         _ => sheet.merge_range(row, first as u16, row, (first + count - 1) as u16, text, format)?,

@@ -19,7 +19,11 @@ impl Context<'_> {
     }
 
     /// `contents` has the name and the heading of each result sheet.
-    pub(super) fn summary(self, report: &Report, contents: &[(String, String)]) -> Result<Worksheet> {
+    pub(super) fn summary(
+        self,
+        report: &Report,
+        contents: &[(String, String)],
+    ) -> Result<Worksheet> {
         let (record, variants) = (self.record, &self.record.variants);
         let variant_width = (96.0 / variants.len() as f64).max(14.0);
         let widths = std::iter::once(32.0).chain(variants.iter().map(|_| variant_width)).collect();
@@ -30,7 +34,12 @@ impl Context<'_> {
 
         listing.section("This run")?;
         listing.entry(&["Scenario".into(), record.scenario.as_str().into()])?;
-        let run = format!("{}, at {}, by mezo {}", record.id, record.started.strftime("%Y-%m-%d %H:%M UTC"), record.engine);
+        let run = format!(
+            "{}, at {}, by mezo {}",
+            record.id,
+            record.started.strftime("%Y-%m-%d %H:%M UTC"),
+            record.engine
+        );
         listing.entry(&["Run".into(), run.into()])?;
         listing.entry(&["Checks".into(), record.check_summary().into()])?;
         listing.entry(&["Changes".into(), self.change_summary().into()])?;
@@ -48,7 +57,11 @@ impl Context<'_> {
     }
 
     fn variant_header(self, listing: &mut Listing, first: &str, alone: &str) -> Result<()> {
-        let names = self.record.variants.iter().map(|variant| if self.has_variants() { variant.name.as_str() } else { alone });
+        let names = self
+            .record
+            .variants
+            .iter()
+            .map(|variant| if self.has_variants() { variant.name.as_str() } else { alone });
         listing.header(&std::iter::once(first).chain(names).collect::<Vec<_>>())
     }
 
@@ -60,7 +73,9 @@ impl Context<'_> {
         listing.section("Parameters")?;
         self.variant_header(listing, "Parameter", "Value")?;
         for (name, base) in &variants[0].params {
-            let values = variants.iter().map(|variant| &variant.params[name]).map(|value| if value == base { value.into() } else { Item::Strong(value.clone()) });
+            let values = variants.iter().map(|variant| &variant.params[name]).map(|value| {
+                if value == base { value.into() } else { Item::Strong(value.clone()) }
+            });
             listing.entry(&std::iter::once(name.into()).chain(values).collect::<Vec<_>>())?;
         }
         Ok(())
@@ -70,7 +85,9 @@ impl Context<'_> {
         let mut checks: IndexMap<&str, (bool, Vec<Item>)> = IndexMap::new();
         for (position, variant) in self.record.variants.iter().enumerate() {
             for (name, task) in variant.of_kind(Kind::Check) {
-                let (warned, verdicts) = checks.entry(name).or_insert((false, vec![Item::Blank; self.record.variants.len()]));
+                let (warned, verdicts) = checks
+                    .entry(name)
+                    .or_insert((false, vec![Item::Blank; self.record.variants.len()]));
                 *warned |= task.status == Status::Warned;
                 verdicts[position] = Item::Verdict(task.verdict());
             }
@@ -82,7 +99,9 @@ impl Context<'_> {
             listing.section("Checks")?;
             self.variant_header(listing, "Check", "Result")?;
         }
-        checks.into_iter().try_for_each(|(name, (_, verdicts))| listing.entry(&[vec![name.into()], verdicts].concat()))
+        checks.into_iter().try_for_each(|(name, (_, verdicts))| {
+            listing.entry(&[vec![name.into()], verdicts].concat())
+        })
     }
 
     fn warnings(self, listing: &mut Listing) -> Result<()> {
@@ -95,7 +114,14 @@ impl Context<'_> {
         }
         match warnings.len().saturating_sub(MOST_LISTED) {
             0 => Ok(()),
-            more => listing.entry(&[Item::Blank, format!("{} on the sheets Sources, Steps and Checks.", text::count(more, "more warning")).into()]),
+            more => listing.entry(&[
+                Item::Blank,
+                format!(
+                    "{} on the sheets Sources, Steps and Checks.",
+                    text::count(more, "more warning")
+                )
+                .into(),
+            ]),
         }
     }
 }

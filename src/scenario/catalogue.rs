@@ -29,7 +29,14 @@ pub static OPS: LazyLock<Vec<Entry>> = LazyLock::new(|| {
 impl Catalogue for Vec<Entry> {
     fn add<T: Op>(&mut self, family: &'static str) {
         let (name, aliases, outputs) = (T::NAME, T::ALIASES, T::OUTPUTS);
-        self.push(Entry { name, aliases, family, outputs, read: read_op::<T>, schema: T::json_schema });
+        self.push(Entry {
+            name,
+            aliases,
+            family,
+            outputs,
+            read: read_op::<T>,
+            schema: T::json_schema,
+        });
     }
 }
 
@@ -37,7 +44,11 @@ pub fn find(name: &str) -> Option<&'static Entry> {
     OPS.iter().find(|entry| entry.name == name || entry.aliases.contains(&name))
 }
 
-pub fn read_op<T: Op>(node: &Node, subject: &Subject, errors: &mut Vec<Diagnostic>) -> Reading<Arc<dyn AnyOp>> {
+pub fn read_op<T: Op>(
+    node: &Node,
+    subject: &Subject,
+    errors: &mut Vec<Diagnostic>,
+) -> Reading<Arc<dyn AnyOp>> {
     let Reading { value, inputs, is_sound } = reader::read::<T>(node, subject, errors);
     Reading { value: value.map(|op| Arc::new(op) as Arc<dyn AnyOp>), inputs, is_sound }
 }
@@ -45,10 +56,13 @@ pub fn read_op<T: Op>(node: &Node, subject: &Subject, errors: &mut Vec<Diagnosti
 /// The error for a name that is neither an op nor a built-in recipe.
 pub fn unknown_op(name: &str) -> Diagnostic {
     let ops = OPS.iter().flat_map(|entry| entry.aliases.iter().chain([&entry.name])).copied();
-    let known: Vec<&str> = ops.chain(crate::data::builtin::RECIPES.iter().map(|recipe| recipe.stem())).collect();
+    let known: Vec<&str> =
+        ops.chain(crate::data::builtin::RECIPES.iter().map(|recipe| recipe.stem())).collect();
     let error = Diagnostic::new("unknown_op", format!("there is no op `{name}`"));
     match crate::data::text::nearest(name, &known) {
         Some(near) => error.help(format!("Did you mean `{near}`?")),
-        None => error.help("`mezo ops` lists them. A recipe file is named with its `.yaml` ending."),
+        None => {
+            error.help("`mezo ops` lists them. A recipe file is named with its `.yaml` ending.")
+        }
     }
 }

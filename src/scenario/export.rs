@@ -32,14 +32,22 @@ impl Loader<'_> {
     pub(super) fn exports(&mut self, root: &Node) {
         for (key, node) in section(root, "exports", self.errors) {
             let file = key.key().to_owned();
-            let subject = Subject { name: &format!("the export `{file}`"), span: &key.span, other_keys: &[] };
-            let reading = reader::read::<ExportSpec>(&node.or_under("value"), &subject, self.errors);
+            let subject =
+                Subject { name: &format!("the export `{file}`"), span: &key.span, other_keys: &[] };
+            let reading =
+                reader::read::<ExportSpec>(&node.or_under("value"), &subject, self.errors);
             let options = ExportOptions::default();
-            let validity = self.check_output_name(&file, "an export").and_then(|()| formats::check_export(&file, &options));
+            let validity = self
+                .check_output_name(&file, "an export")
+                .and_then(|()| formats::check_export(&file, &options));
             self.errors.extend(validity.err().map(|error| error.at(&key.span)));
             let mut views = Vec::new();
             for input in reading.inputs {
-                views.extend(self.formula(input).map(|formula| (String::new(), self.view(format!("export:{file}"), formula))));
+                views.extend(
+                    self.formula(input).map(|formula| {
+                        (String::new(), self.view(format!("export:{file}"), formula))
+                    }),
+                );
             }
             self.pipeline.exports.push(Export { file, span: key.span.clone(), options, views });
         }

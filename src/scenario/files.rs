@@ -41,17 +41,22 @@ impl Scripts {
         if let Some(script) = self.opened.get(path) {
             return Ok(script.clone());
         }
-        let absent = || Diagnostic::new("file_not_found", format!("the stored run has no file `{path}`"));
+        let absent =
+            || Diagnostic::new("file_not_found", format!("the stored run has no file `{path}`"));
         let file = self.folder.as_ref().ok_or_else(absent)?.join(path);
         let mut bytes = Vec::new();
-        let read = std::fs::File::open(&file).and_then(|f| f.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
+        let read = std::fs::File::open(&file)
+            .and_then(|f| f.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| unreadable(&file, &error))?;
         if bytes.len() > MOST_BYTES {
             let message = format!("{} is larger than {} MB", file.display(), MOST_BYTES >> 20);
-            return Err(Diagnostic::new("too_large", message).help("Move its data to files of their own."));
+            return Err(
+                Diagnostic::new("too_large", message).help("Move its data to files of their own.")
+            );
         }
         let text = formats::decode_text(&bytes).map_err(|error| error.context(file.display()))?;
-        let script = Script::of_file(file.display().to_string(), path.to_owned(), text.into_owned());
+        let script =
+            Script::of_file(file.display().to_string(), path.to_owned(), text.into_owned());
         self.opened.insert(path.to_owned(), script.clone());
         Ok(script)
     }
@@ -64,8 +69,12 @@ pub fn unreadable(file: &Path, error: &std::io::Error) -> Diagnostic {
     }
     let folder = file.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
     let neighbours = folder.read_dir().into_iter().flatten().flatten().take(2000);
-    let names: Vec<String> = neighbours.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let help = match crate::data::text::nearest(&file.file_name().unwrap_or_default().to_string_lossy(), &names) {
+    let names: Vec<String> =
+        neighbours.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let help = match crate::data::text::nearest(
+        &file.file_name().unwrap_or_default().to_string_lossy(),
+        &names,
+    ) {
         Some(near) => format!("Did you mean `{near}`?"),
         None => "Paths in a scenario start from the folder of the scenario file.".to_owned(),
     };

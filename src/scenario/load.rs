@@ -14,7 +14,8 @@ use super::yaml::{self, Kind, Node};
 use crate::data::Diagnostic;
 
 pub const SCENARIO_KEYS: [&str; 12] = [
-    "mezo", "name", "title", "note", "params", "variants", "sources", "steps", "checks", "names", "reports", "exports",
+    "mezo", "name", "title", "note", "params", "variants", "sources", "steps", "checks", "names",
+    "reports", "exports",
 ];
 
 /// Builds the pipeline of one variant.
@@ -41,10 +42,16 @@ impl Scenario {
         if let (Ok(scenario), true) = (scenario, errors.is_empty()) {
             return Ok(scenario);
         }
-        let place = |error: &Diagnostic| error.span().map(|span| (span.script.name.clone(), span.range.start));
+        let place = |error: &Diagnostic| {
+            error.span().map(|span| (span.script.name.clone(), span.range.start))
+        };
         errors.sort_by_key(place);
         // Each variant and each call of a recipe finds the same fault again.
-        errors.dedup_by(|later, first| place(later) == place(first) && later.code() == first.code() && later.advice() == first.advice());
+        errors.dedup_by(|later, first| {
+            place(later) == place(first)
+                && later.code() == first.code()
+                && later.advice() == first.advice()
+        });
         Err(errors)
     }
 
@@ -57,8 +64,17 @@ impl Scenario {
     }
 }
 
-fn load(mut scripts: Scripts, settings: &[String], errors: &mut Vec<Diagnostic>) -> Result<Scenario, Diagnostic> {
-    let script = scripts.opened.values().next().cloned().ok_or_else(|| Diagnostic::internal("no scenario file"))?;
+fn load(
+    mut scripts: Scripts,
+    settings: &[String],
+    errors: &mut Vec<Diagnostic>,
+) -> Result<Scenario, Diagnostic> {
+    let script = scripts
+        .opened
+        .values()
+        .next()
+        .cloned()
+        .ok_or_else(|| Diagnostic::internal("no scenario file"))?;
     let root = yaml::parse(&script, errors)?;
     check_version(&root, errors)?;
     check_keys(&root, "a scenario", &SCENARIO_KEYS, errors);
@@ -69,7 +85,12 @@ fn load(mut scripts: Scripts, settings: &[String], errors: &mut Vec<Diagnostic>)
     }
     let variants = variant_params(&root, &params, errors);
     let variant_names: Vec<String> = variants.keys().cloned().collect();
-    let body = root.with_entries(root.entries().iter().filter(|(key, _)| !["params", "variants"].contains(&key.key())).cloned());
+    let body = root.with_entries(
+        root.entries()
+            .iter()
+            .filter(|(key, _)| !["params", "variants"].contains(&key.key()))
+            .cloned(),
+    );
 
     let (mut pipelines, mut recipes, mut heading) = (Vec::new(), HashMap::new(), None);
     for (variant, params) in variants {
@@ -104,30 +125,48 @@ fn load(mut scripts: Scripts, settings: &[String], errors: &mut Vec<Diagnostic>)
 fn scenario_name(root: &Node, errors: &mut Vec<Diagnostic>) -> String {
     let Some(node) = root.get("name") else {
         let error = Diagnostic::new("missing_key", "the scenario needs a `name`");
-        errors.push(error.help("Add `name: ...`; its outputs go to outputs/<name>/.").at(&root.span));
+        errors
+            .push(error.help("Add `name: ...`; its outputs go to outputs/<name>/.").at(&root.span));
         return String::new();
     };
     let name: Option<String> = field(root, "name", errors);
-    errors.extend(name.iter().filter_map(|name| check_file_name(name, "a scenario").err()).map(|e| e.at(&node.span)));
+    errors.extend(
+        name.iter()
+            .filter_map(|name| check_file_name(name, "a scenario").err())
+            .map(|e| e.at(&node.span)),
+    );
     name.unwrap_or_default()
 }
 
 /// The params of the base and of each variant.
-fn variant_params(root: &Node, base: &Params, errors: &mut Vec<Diagnostic>) -> IndexMap<String, Params> {
+fn variant_params(
+    root: &Node,
+    base: &Params,
+    errors: &mut Vec<Diagnostic>,
+) -> IndexMap<String, Params> {
     let mut variants = IndexMap::from([(BASE.to_owned(), base.clone())]);
     for (key, node) in section(root, "variants", errors) {
-        errors.extend(check_file_name(key.key(), "a variant").err().map(|error| error.at(&key.span)));
-        if let Some(twin) = variants.keys().find(|name| name.to_lowercase() == key.key().to_lowercase()) {
-            let error = Diagnostic::new("invalid_name", format!("there is a variant `{twin}` already"));
+        errors
+            .extend(check_file_name(key.key(), "a variant").err().map(|error| error.at(&key.span)));
+        if let Some(twin) =
+            variants.keys().find(|name| name.to_lowercase() == key.key().to_lowercase())
+        {
+            let error =
+                Diagnostic::new("invalid_name", format!("there is a variant `{twin}` already"));
             errors.push(error.help("`base` is the scenario with its own params, and names differ by more than case.").at(&key.span));
             continue;
         }
         if !matches!(node.kind, Kind::Map(_)) {
-            let error = Diagnostic::new("invalid_value", format!("the variant `{}` must set params", key.key()));
+            let error = Diagnostic::new(
+                "invalid_value",
+                format!("the variant `{}` must set params", key.key()),
+            );
             errors.push(error.help("Write {param: value}.").at(&key.span));
         }
         let mut params = base.clone();
-        errors.extend(node.entries().iter().filter_map(|(param, value)| params.set(param, value).err()));
+        errors.extend(
+            node.entries().iter().filter_map(|(param, value)| params.set(param, value).err()),
+        );
         variants.insert(key.key().to_owned(), params);
     }
     variants
@@ -153,8 +192,13 @@ impl Loader<'_> {
     fn display_names(&mut self, root: &Node) {
         for (dim, node) in section(root, "names", self.errors) {
             let names = match node.kind {
-                Kind::Map(_) => root.get("names").and_then(|all| field(all, dim.key(), self.errors)).map(DisplayNames::Listed),
-                _ => self.formula_at(node).map(|table| DisplayNames::Table(self.view(format!("names:{}", dim.key()), table))),
+                Kind::Map(_) => root
+                    .get("names")
+                    .and_then(|all| field(all, dim.key(), self.errors))
+                    .map(DisplayNames::Listed),
+                _ => self.formula_at(node).map(|table| {
+                    DisplayNames::Table(self.view(format!("names:{}", dim.key()), table))
+                }),
             };
             self.pipeline.display_names.extend(names.map(|names| (dim.key().to_owned(), names)));
         }
@@ -162,7 +206,11 @@ impl Loader<'_> {
 
     fn link(&mut self) {
         for (name, scope) in std::mem::take(&mut self.unlinked) {
-            let Some(mut inputs) = self.pipeline.tasks[&name].call().map(|call| call.inputs.clone()) else { continue };
+            let Some(mut inputs) =
+                self.pipeline.tasks[&name].call().map(|call| call.inputs.clone())
+            else {
+                continue;
+            };
             for input in &mut inputs {
                 input.targets.clear();
                 self.pipeline.link(input, scope, self.errors);

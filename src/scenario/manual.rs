@@ -25,13 +25,25 @@ pub fn topics() -> Result<Vec<Topic>> {
     let mut topics = Vec::new();
     for entry in OPS.iter() {
         let page = (entry.schema)(&mut super::schema::generator()).to_value();
-        topics.push(Topic { family: entry.family, name: entry.name, summary: one_line(description(&page).split("\n\n").next().unwrap_or_default()) });
+        topics.push(Topic {
+            family: entry.family,
+            name: entry.name,
+            summary: one_line(description(&page).split("\n\n").next().unwrap_or_default()),
+        });
     }
     for recipe in builtin::RECIPES {
         let name = recipe.name.strip_suffix("@1").unwrap_or(recipe.name);
-        topics.push(Topic { family: "Built-in recipes", name, summary: text_of(&parsed(recipe)?, "title") });
+        topics.push(Topic {
+            family: "Built-in recipes",
+            name,
+            summary: text_of(&parsed(recipe)?, "title"),
+        });
     }
-    topics.push(Topic { family: "Expressions", name: FUNCTIONS_PAGE, summary: "The functions of the expression language.".to_owned() });
+    topics.push(Topic {
+        family: "Expressions",
+        name: FUNCTIONS_PAGE,
+        summary: "The functions of the expression language.".to_owned(),
+    });
     Ok(topics)
 }
 
@@ -48,8 +60,13 @@ pub fn index() -> Result<String> {
 
 pub fn page(name: &str) -> Result<String> {
     if name == FUNCTIONS_PAGE {
-        let rows = FUNCTIONS.iter().map(|function| format!("| `{}` | {} |\n", function.usage, function.about));
-        return Ok(format!("# Functions\n\n| Function | Gives |\n|---|---|\n{}", rows.collect::<String>()));
+        let rows = FUNCTIONS
+            .iter()
+            .map(|function| format!("| `{}` | {} |\n", function.usage, function.about));
+        return Ok(format!(
+            "# Functions\n\n| Function | Gives |\n|---|---|\n{}",
+            rows.collect::<String>()
+        ));
     }
     match (catalogue::find(name), builtin::find(builtin::RECIPES, name)) {
         (Some(entry), _) => Ok(op_page(entry)),
@@ -69,14 +86,20 @@ fn one_line(text: &str) -> String {
 fn op_page(entry: &Entry) -> String {
     let mut generator = super::schema::generator();
     let schema = (entry.schema)(&mut generator).to_value();
-    let (summary, body) = description(&schema).split_once("\n\n").unwrap_or((description(&schema), ""));
+    let (summary, body) =
+        description(&schema).split_once("\n\n").unwrap_or((description(&schema), ""));
     let mut page = format!("# `{}`\n\n{summary}\n", entry.name);
     if !entry.aliases.is_empty() {
         let _ = write!(page, "\nAlso called {}.\n", text::list(entry.aliases));
     }
-    let mut keys = Keys { definitions: generator.definitions(), rows: String::new(), choices: String::new() };
+    let mut keys =
+        Keys { definitions: generator.definitions(), rows: String::new(), choices: String::new() };
     keys.list(&schema, "");
-    let _ = write!(page, "\n## Arguments\n\n| Key | Takes | Default | Meaning |\n|---|---|---|---|\n{}{}", keys.rows, keys.choices);
+    let _ = write!(
+        page,
+        "\n## Arguments\n\n| Key | Takes | Default | Meaning |\n|---|---|---|---|\n{}{}",
+        keys.rows, keys.choices
+    );
     page.push_str("\n## Outputs\n\nThe first is the main one.\n\n| Name | Meaning |\n|---|---|\n");
     for output in entry.outputs {
         let costly = if output.costly { " Made only when something refers to it." } else { "" };
@@ -86,7 +109,8 @@ fn op_page(entry: &Entry) -> String {
     let mut in_code = false;
     for line in body.lines() {
         in_code ^= line.starts_with("```");
-        let _ = writeln!(page, "{}{line}", if !in_code && line.starts_with('#') { "#" } else { "" });
+        let _ =
+            writeln!(page, "{}{line}", if !in_code && line.starts_with('#') { "#" } else { "" });
     }
     page
 }
@@ -101,7 +125,9 @@ struct Keys<'a> {
 impl<'a> Keys<'a> {
     fn list(&mut self, object: &'a Value, prefix: &str) {
         for (key, schema) in object["properties"].as_object().into_iter().flatten() {
-            let required = object["required"].as_array().is_some_and(|keys| keys.contains(&Value::from(key.as_str())));
+            let required = object["required"]
+                .as_array()
+                .is_some_and(|keys| keys.contains(&Value::from(key.as_str())));
             let default = match &schema["default"] {
                 _ if required => "required".to_owned(),
                 Value::String(word) => format!("`{word}`"),
@@ -110,7 +136,11 @@ impl<'a> Keys<'a> {
             };
             let (path, mut nested) = (format!("{prefix}{key}"), Vec::new());
             let takes = self.describe(schema, &path, &mut nested);
-            let _ = writeln!(self.rows, "| `{path}` | {takes} | {default} | {} |", one_line(description(schema)));
+            let _ = writeln!(
+                self.rows,
+                "| `{path}` | {takes} | {default} | {} |",
+                one_line(description(schema))
+            );
             nested.dedup();
             for inner in nested.into_iter().filter(|_| path.matches('.').count() < 3) {
                 self.list(inner, &format!("{path}."));
@@ -122,21 +152,42 @@ impl<'a> Keys<'a> {
     fn describe(&mut self, schema: &'a Value, path: &str, nested: &mut Vec<&'a Value>) -> String {
         if let Some(name) = schema["$ref"].as_str().and_then(|pointer| pointer.rsplit('/').next()) {
             let definition = self.definitions.get(name).filter(|_| name != "Expression");
-            return definition.map_or("expression".to_owned(), |definition| self.describe(definition, path, nested));
+            return definition.map_or("expression".to_owned(), |definition| {
+                self.describe(definition, path, nested)
+            });
         }
-        if let Some(options) = ["anyOf", "oneOf", "allOf"].iter().find_map(|key| schema[key].as_array()) {
-            let explained: String = (options.iter().filter(|option| !description(option).is_empty()))
-                .filter_map(|option| Some(format!("- `{}`: {}\n", option["const"].as_str()?, one_line(description(option)))))
-                .collect();
+        if let Some(options) =
+            ["anyOf", "oneOf", "allOf"].iter().find_map(|key| schema[key].as_array())
+        {
+            let explained: String =
+                (options.iter().filter(|option| !description(option).is_empty()))
+                    .filter_map(|option| {
+                        Some(format!(
+                            "- `{}`: {}\n",
+                            option["const"].as_str()?,
+                            one_line(description(option))
+                        ))
+                    })
+                    .collect();
             let heading = format!("\nValues of `{path}`:\n\n");
             if !explained.is_empty() && !self.choices.contains(&heading) {
                 self.choices.push_str(&(heading + &explained));
             }
-            let kinds: indexmap::IndexSet<String> = options.iter().map(|option| self.describe(option, path, nested)).collect();
+            let kinds: indexmap::IndexSet<String> =
+                options.iter().map(|option| self.describe(option, path, nested)).collect();
             let separator = if schema.get("oneOf").is_some() { ", " } else { " or " };
-            return kinds.into_iter().filter(|kind| !kind.is_empty()).collect::<Vec<_>>().join(separator);
+            return kinds
+                .into_iter()
+                .filter(|kind| !kind.is_empty())
+                .collect::<Vec<_>>()
+                .join(separator);
         }
-        let words = schema["enum"].as_array().into_iter().flatten().chain(schema.get("const")).filter_map(Value::as_str);
+        let words = schema["enum"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .chain(schema.get("const"))
+            .filter_map(Value::as_str);
         let words: Vec<String> = words.map(|word| format!("`{word}`")).collect();
         match schema["type"].as_str().or(schema["type"][0].as_str()) {
             _ if !words.is_empty() => words.join(", "),
@@ -149,7 +200,10 @@ impl<'a> Keys<'a> {
                 nested.push(schema);
                 "mapping".to_owned()
             }
-            Some("object") => format!("mapping to {}", self.describe(&schema["additionalProperties"], path, nested)),
+            Some("object") => format!(
+                "mapping to {}",
+                self.describe(&schema["additionalProperties"], path, nested)
+            ),
             _ => String::new(),
         }
     }
@@ -167,17 +221,35 @@ fn recipe_page(recipe: &Builtin) -> Result<String> {
     let root = parsed(recipe)?;
     let entries = |key| root.get(key).map_or(&[][..], Node::entries);
     let mut page = format!("# `{}`\n\n{}\n\n", recipe.stem(), text_of(&root, "title"));
-    let _ = write!(page, "A built-in recipe: `op: builtin:{}`.\n\n{}\n", recipe.name, text_of(&root, "note"));
+    let _ = write!(
+        page,
+        "A built-in recipe: `op: builtin:{}`.\n\n{}\n",
+        recipe.name,
+        text_of(&root, "note")
+    );
     page.push_str("\n## Inputs\n\n| Key | Default | Meaning |\n|---|---|---|\n");
     for (key, input) in declared_inputs(&root, &mut Vec::new()) {
-        let default = input.default.map_or(if input.optional { "" } else { "required" }.to_owned(), |text| format!("`{text}`"));
-        let _ = writeln!(page, "| `{}` | {default} | {} |", key.key(), one_line(&input.note.unwrap_or_default()));
+        let default =
+            input.default.map_or(if input.optional { "" } else { "required" }.to_owned(), |text| {
+                format!("`{text}`")
+            });
+        let _ = writeln!(
+            page,
+            "| `{}` | {default} | {} |",
+            key.key(),
+            one_line(&input.note.unwrap_or_default())
+        );
     }
     if !entries("params").is_empty() {
         page.push_str("\n## Options\n\n| Key | Default |\n|---|---|\n");
     }
     for (key, value) in entries("params") {
-        let _ = writeln!(page, "| `{}` | {} |", key.key(), if value.is_null() { String::new() } else { format!("`{}`", value.display()) });
+        let _ = writeln!(
+            page,
+            "| `{}` | {} |",
+            key.key(),
+            if value.is_null() { String::new() } else { format!("`{}`", value.display()) }
+        );
     }
     page.push_str("\n## Outputs\n\nThe first is the main one.\n\n| Name | Is |\n|---|---|\n");
     for (key, value) in entries("outputs") {
@@ -185,7 +257,13 @@ fn recipe_page(recipe: &Builtin) -> Result<String> {
     }
     page.push_str("\n## Steps\n\n| Name | Op | Note |\n|---|---|---|\n");
     for (key, step) in entries("steps") {
-        let _ = writeln!(page, "| `{}` | `{}` | {} |", key.key(), text_of(step, "op"), one_line(&text_of(step, "note")));
+        let _ = writeln!(
+            page,
+            "| `{}` | `{}` | {} |",
+            key.key(),
+            text_of(step, "op"),
+            one_line(&text_of(step, "note"))
+        );
     }
     Ok(page)
 }

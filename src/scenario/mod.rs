@@ -20,5 +20,7 @@ mod steps;
 mod yaml;
 
 pub use files::{Scripts, unreadable};
-pub use pipeline::{BASE, Call, DisplayNames, Pipeline, Role, SOURCE_OUTPUT, Scenario, Target, Task, Work};
+pub use pipeline::{
+    BASE, Call, DisplayNames, Pipeline, Role, SOURCE_OUTPUT, Scenario, Target, Task, Work,
+};
 pub use report::{ChartKind, Order, Report, Sheet, SheetSpec, Totals, check_sheet_name};

@@ -30,30 +30,42 @@ pub enum Binding {
 
 impl Pipeline {
     /// Finds the targets of a formula written in `scope`. Faults go to `errors`.
-    pub(super) fn link(&mut self, formula: &mut Formula, scope: usize, errors: &mut Vec<Diagnostic>) {
+    pub(super) fn link(
+        &mut self,
+        formula: &mut Formula,
+        scope: usize,
+        errors: &mut Vec<Diagnostic>,
+    ) {
         for reference in formula.expression.references() {
             let span = formula.span.narrowed(formula.expression.source(), reference.range.clone());
             match self.find(scope, reference, &span) {
                 Ok(target) => formula.targets.extend(target),
-                Err(error) => errors.push(hint_at_quotes(error, formula.expression.source(), reference).at(&span)),
+                Err(error) => errors
+                    .push(hint_at_quotes(error, formula.expression.source(), reference).at(&span)),
             }
         }
     }
 
     /// `None` stands for a name whose own fault has been reported.
     fn find(&mut self, scope: usize, reference: &Reference, span: &Span) -> Result<Option<Target>> {
-        let (mut scope, mut name, mut output) = (scope, reference.name.clone(), reference.output.clone());
+        let (mut scope, mut name, mut output) =
+            (scope, reference.name.clone(), reference.output.clone());
         let most_hops: usize = self.names.scopes.iter().map(IndexMap::len).sum();
         for _ in 0..=2 * most_hops {
             let mut binding = self.binding(scope, &name, span)?;
             if let Binding::Recipe(outputs) = &binding {
                 let wanted = output.take();
-                let found = wanted.as_ref().map_or(outputs.values().next(), |wanted| outputs.get(wanted));
-                binding = found.cloned().ok_or_else(|| no_output(&name, &wanted.unwrap_or_default(), outputs.keys()))?;
+                let found =
+                    wanted.as_ref().map_or(outputs.values().next(), |wanted| outputs.get(wanted));
+                binding = found
+                    .cloned()
+                    .ok_or_else(|| no_output(&name, &wanted.unwrap_or_default(), outputs.keys()))?;
             }
             match binding {
                 Binding::Task(task) => return self.output_of(task, output).map(Some),
-                Binding::Alias(inner, next) => (scope, name, output) = (inner, next.name, output.or(next.output)),
+                Binding::Alias(inner, next) => {
+                    (scope, name, output) = (inner, next.name, output.or(next.output))
+                }
                 Binding::Broken | Binding::Recipe(_) => return Ok(None),
                 Binding::Absent => {
                     return Err(Diagnostic::new("no_value", format!("`{name}` has no value here")).help(
@@ -76,7 +88,7 @@ impl Pipeline {
                 note: None,
                 cite: Some(builtin::citation(table)),
                 work: Work::Builtin(table),
-recipe: None,
+                recipe: None,
                 written: Node::scalar(span.clone(), "", false),
             });
             return Ok(Binding::Task(task));
@@ -84,24 +96,34 @@ recipe: None,
         let names = &self.names.scopes[scope];
         match names.get(name) {
             Some(binding) => Ok(binding.clone()),
-            None if scope == TOP && self.tasks.contains_key(name) => Ok(Binding::Task(name.to_owned())),
+            None if scope == TOP && self.tasks.contains_key(name) => {
+                Ok(Binding::Task(name.to_owned()))
+            }
             None => {
                 let message = format!("there is no source or step `{name}`");
                 let error = Diagnostic::unknown("unknown_name", message, name, names.keys());
                 let is_param = scope == TOP && self.params.contains_key(name);
-                Err(if is_param { error.help(format!("The param is written `${name}`.")) } else { error })
+                Err(if is_param {
+                    error.help(format!("The param is written `${name}`."))
+                } else {
+                    error
+                })
             }
         }
     }
 
     fn output_of(&self, task: String, wanted: Option<String>) -> Result<Target> {
         let outputs = self.tasks[&task].outputs();
-        let output = wanted.unwrap_or_else(|| outputs.first().unwrap_or(&SOURCE_OUTPUT).name.to_owned());
+        let output =
+            wanted.unwrap_or_else(|| outputs.first().unwrap_or(&SOURCE_OUTPUT).name.to_owned());
         if outputs.iter().all(|known| known.name != output) {
             return Err(no_output(&task, &output, outputs.iter().map(|known| known.name)));
         }
         if let Some(reason) = self.tasks[&task].call().and_then(|call| call.op.lacks(&output)) {
-            return Err(Diagnostic::new("no_value", format!("`{task}` does not give `{output}`: {reason}")));
+            return Err(Diagnostic::new(
+                "no_value",
+                format!("`{task}` does not give `{output}`: {reason}"),
+            ));
         }
         Ok(Target { task, output, previous: false })
     }
@@ -109,8 +131,10 @@ recipe: None,
     /// Adds an expression from the command line as a view, and returns the view.
     pub fn add_view(&mut self, text: &str) -> Result<Target, Vec<Diagnostic>> {
         let span = Span::whole(&Script::new("expression", text));
-        let expression = Expression::parse(text).map_err(|error| vec![error.in_expression(text, &span)])?;
-        let mut formula = Formula { argument: "expr".to_owned(), expression, span, targets: Vec::new() };
+        let expression =
+            Expression::parse(text).map_err(|error| vec![error.in_expression(text, &span)])?;
+        let mut formula =
+            Formula { argument: "expr".to_owned(), expression, span, targets: Vec::new() };
         let mut errors = Vec::new();
         self.link(&mut formula, TOP, &mut errors);
         if !errors.is_empty() {
@@ -122,8 +146,17 @@ recipe: None,
     }
 }
 
-fn no_output<S: AsRef<str>>(task: &str, output: &str, known: impl IntoIterator<Item = S>) -> Diagnostic {
-    Diagnostic::unknown("unknown_output", format!("`{task}` has no output `{output}`"), output, known)
+fn no_output<S: AsRef<str>>(
+    task: &str,
+    output: &str,
+    known: impl IntoIterator<Item = S>,
+) -> Diagnostic {
+    Diagnostic::unknown(
+        "unknown_output",
+        format!("`{task}` has no output `{output}`"),
+        output,
+        known,
+    )
 }
 
 /// An unknown name right after `dim=` in brackets is most likely a label without its quotes.

@@ -31,7 +31,9 @@ impl Params {
 
     /// Gives a declared param another value.
     pub fn set(&mut self, key: &Node, value: &Node) -> Result<()> {
-        let Some(slot) = self.0.get_mut(key.key()) else { return Err(self.unknown(key.key(), &key.span)) };
+        let Some(slot) = self.0.get_mut(key.key()) else {
+            return Err(self.unknown(key.key(), &key.span));
+        };
         *slot = value.clone();
         Ok(())
     }
@@ -48,7 +50,10 @@ impl Params {
             true => yaml::parse(&script, errors)?,
             false => Node::scalar(Span::whole(&script), text.trim(), false),
         };
-        self.set(&Node::scalar(whole.narrowed(assignment, 0..name.len()), name.trim(), false), &value)
+        self.set(
+            &Node::scalar(whole.narrowed(assignment, 0..name.len()), name.trim(), false),
+            &value,
+        )
     }
 
     /// Fills params into the params that use them, leaving those in `given` as they are.
@@ -61,7 +66,11 @@ impl Params {
             faults.clear();
             waiting.retain(|&(name, value)| {
                 let known = faults.len();
-                let filled = if given.contains(name) { value.clone() } else { done.fill(value, &mut faults) };
+                let filled = if given.contains(name) {
+                    value.clone()
+                } else {
+                    done.fill(value, &mut faults)
+                };
                 faults.len() > known || done.0.insert(name.clone(), filled).is_some()
             });
             if waiting.len() == before {
@@ -76,7 +85,9 @@ impl Params {
         if let (Some((name, value)), true) = (waiting.first(), errors.len() == known) {
             let circle = Diagnostic::new("cycle", format!("the param `{name}` depends on itself"));
             let fault = faults.into_iter().find(|fault| fault.code() != "unknown_param");
-            errors.push(fault.unwrap_or(circle.help("Give one param of the circle a plain value.").at(&value.span)));
+            errors.push(fault.unwrap_or(
+                circle.help("Give one param of the circle a plain value.").at(&value.span),
+            ));
         }
         Params(self.0.keys().map(|name| (name.clone(), done.0[name].clone())).collect())
     }
@@ -86,17 +97,25 @@ impl Params {
         let filled = match &node.kind {
             Kind::Scalar(scalar) if !scalar.text.contains('$') => Ok(node.clone()),
             Kind::Scalar(scalar) => self.fill_text(&scalar.text, &node.span),
-            Kind::List(items) => {
-                Node::new(node.span.clone(), Kind::List(items.iter().map(|item| self.fill(item, errors)).collect()))
-            }
+            Kind::List(items) => Node::new(
+                node.span.clone(),
+                Kind::List(items.iter().map(|item| self.fill(item, errors)).collect()),
+            ),
             Kind::Map(entries) => {
                 let entries = entries.iter().map(|(key, value)| {
                     let name = self.fill(key, errors);
-                    let name = if name.text() == Some(UNKNOWN) { key.key().to_owned() } else { name.text().map_or_else(|| name.display(), str::to_owned) };
+                    let name = if name.text() == Some(UNKNOWN) {
+                        key.key().to_owned()
+                    } else {
+                        name.text().map_or_else(|| name.display(), str::to_owned)
+                    };
                     (Node::scalar(key.span.clone(), name, true), self.fill(value, errors))
                 });
                 let entries = entries.collect();
-                Node::new(node.span.clone(), Kind::Map(yaml::without_repeats(entries, errors).into()))
+                Node::new(
+                    node.span.clone(),
+                    Kind::Map(yaml::without_repeats(entries, errors).into()),
+                )
             }
         };
         filled.unwrap_or_else(|error| {
@@ -119,7 +138,10 @@ impl Params {
                 continue;
             };
             let start = source.len() - from_dollar.len();
-            let value = self.0.get(name).ok_or_else(|| self.unknown(name, &span.narrowed(source, start..start + length)))?;
+            let value = self
+                .0
+                .get(name)
+                .ok_or_else(|| self.unknown(name, &span.narrowed(source, start..start + length)))?;
             if length == source.len() || value.text() == Some(UNKNOWN) {
                 return Ok(value.clone());
             }
@@ -133,13 +155,25 @@ impl Params {
         text.push_str(rest);
         expression.push_str(rest);
         let as_expression = (expression != text).then_some(expression);
-        Node::new(span.clone(), Kind::Scalar(Arc::new(Scalar { text, quoted: true, as_expression })))
+        Node::new(
+            span.clone(),
+            Kind::Scalar(Arc::new(Scalar { text, quoted: true, as_expression })),
+        )
     }
 
     fn unknown(&self, name: &str, span: &Span) -> Diagnostic {
-        let error = Diagnostic::unknown("unknown_param", format!("there is no param `{name}`"), name, self.names());
+        let error = Diagnostic::unknown(
+            "unknown_param",
+            format!("there is no param `{name}`"),
+            name,
+            self.names(),
+        );
         let advice = error.advice().map(|advice| advice + " ").unwrap_or_default();
-        error.help(format!("{advice}Params are declared under `params`; a plain dollar sign is written `$$`.")).at(span)
+        error
+            .help(format!(
+                "{advice}Params are declared under `params`; a plain dollar sign is written `$$`."
+            ))
+            .at(span)
     }
 }
 
@@ -175,7 +209,10 @@ fn within_expression(value: &Node, before: &str, after: &str) -> String {
     let text = match &value.kind {
         Kind::Scalar(scalar) => scalar.as_expression.as_ref().unwrap_or(&scalar.text),
         Kind::List(items) if brackets.last() == Some(&'[') => {
-            return format!("[{}]", items.iter().map(|item| quote(&item.display())).collect::<Vec<_>>().join(", "));
+            return format!(
+                "[{}]",
+                items.iter().map(|item| quote(&item.display())).collect::<Vec<_>>().join(", ")
+            );
         }
         Kind::List(items) => return items.iter().map(Node::display).collect::<Vec<_>>().join(", "),
         Kind::Map(_) => return value.display(),
@@ -186,7 +223,11 @@ fn within_expression(value: &Node, before: &str, after: &str) -> String {
         Some(open) => text.replace(open, &format!("{open}{open}")),
         None if before.ends_with(joins) || after.starts_with(joins) => text.clone(),
         None if brackets.last() == Some(&'[') && !names_dimension => quote(value.key()),
-        None if is_name(text) || (number::parse(text).is_some() && !text.starts_with(['-', '+'])) => text.clone(),
+        None if is_name(text)
+            || (number::parse(text).is_some() && !text.starts_with(['-', '+'])) =>
+        {
+            text.clone()
+        }
         None => format!("({text})"),
     }
 }

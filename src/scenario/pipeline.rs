@@ -40,7 +40,10 @@ impl Scenario {
         for task in self.variants.iter().flat_map(|pipeline| pipeline.tasks.values()) {
             let Work::Read { path: Some(path), .. } = &task.work else { continue };
             let file = folder.join(path);
-            let error = file.metadata().err().map(|error| task.place(super::unreadable(&file, &error).at_argument("file")));
+            let error = file
+                .metadata()
+                .err()
+                .map(|error| task.place(super::unreadable(&file, &error).at_argument("file")));
             errors.extend(error.filter(|error| !errors.contains(error)));
         }
         errors
@@ -48,12 +51,16 @@ impl Scenario {
 
     /// The position of the named variant, or of the base.
     pub fn variant_index(&self, name: Option<&str>) -> Result<usize, Diagnostic> {
-        let (name, names) = (name.unwrap_or(BASE), self.variants.iter().map(|v| v.variant.as_str()));
+        let (name, names) =
+            (name.unwrap_or(BASE), self.variants.iter().map(|v| v.variant.as_str()));
         names.clone().position(|known| known == name).ok_or_else(|| unknown_variant(name, names))
     }
 }
 
-pub(super) fn unknown_variant<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+pub(super) fn unknown_variant<'a>(
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
     Diagnostic::unknown("unknown_variant", format!("there is no variant `{name}`"), name, known)
 }
 
@@ -95,7 +102,9 @@ pub struct Task {
 pub enum Role {
     Source,
     Step,
-    Check { only_warns: bool },
+    Check {
+        only_warns: bool,
+    },
     /// An expression for a sheet, an export or the command line.
     View,
 }
@@ -103,7 +112,10 @@ pub enum Role {
 #[derive(Clone)]
 pub enum Work {
     /// `path` leads from the scenario's folder to the file, if the source is one.
-    Read { spec: Arc<SourceSpec>, path: Option<String> },
+    Read {
+        spec: Arc<SourceSpec>,
+        path: Option<String>,
+    },
     Builtin(&'static Builtin),
     Call(Call),
 }
@@ -171,7 +183,9 @@ impl Task {
         let given = self.written.entries().iter().filter(|(_, value)| !value.is_null());
         let arguments = given.filter(|(key, _)| !["op", "note", "cite"].contains(&key.key()));
         let secret = matches!(&self.work, Work::Read { spec, .. } if spec.confidential);
-        let shown = |key: &str, value: &Node| if secret && key == "values" { "(withheld)".to_owned() } else { value.display() };
+        let shown = |key: &str, value: &Node| {
+            if secret && key == "values" { "(withheld)".to_owned() } else { value.display() }
+        };
         arguments.map(|(key, value)| (key.key().to_owned(), shown(key.key(), value))).collect()
     }
 
@@ -222,7 +236,8 @@ impl Pipeline {
     pub fn cycles(&self) -> Vec<Diagnostic> {
         let graph = self.graph();
         let groups = petgraph::algo::kosaraju_scc(&graph).into_iter();
-        let circles = groups.filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]));
+        let circles =
+            groups.filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]));
         let describe = |group: Vec<NodeIndex>| {
             let mut path: Vec<NodeIndex> = group.iter().copied().min().into_iter().collect();
             let start = loop {
@@ -234,9 +249,14 @@ impl Pipeline {
                     break start;
                 }
             };
-            let names: Vec<&str> = path[start..].iter().map(|node| self.name(node.index())).collect();
+            let names: Vec<&str> =
+                path[start..].iter().map(|node| self.name(node.index())).collect();
             let chain: Vec<String> = names[1..].iter().map(|name| text::list([name])).collect();
-            let message = format!("the steps form a cycle: `{}` needs {}", names[0], chain.join(", which needs "));
+            let message = format!(
+                "the steps form a cycle: `{}` needs {}",
+                names[0],
+                chain.join(", which needs ")
+            );
             Diagnostic::new("cycle", message)
                 .help("A step cannot use its own result. Make one of them refer to a source or an earlier step.")
                 .at(&self.tasks[names[0]].span)

@@ -41,7 +41,11 @@ pub struct Subject<'a> {
     pub other_keys: &'a [&'a str],
 }
 
-pub fn read<T: DeserializeOwned>(node: &Node, subject: &Subject, errors: &mut Vec<Diagnostic>) -> Reading<T> {
+pub fn read<T: DeserializeOwned>(
+    node: &Node,
+    subject: &Subject,
+    errors: &mut Vec<Diagnostic>,
+) -> Reading<T> {
     let state = RefCell::new(State::default());
     let value = loop {
         state.borrow_mut().inputs.clear();
@@ -125,7 +129,11 @@ impl<'a> Reader<'a> {
 
     fn report(&self, fault: Diagnostic) {
         let Some(node) = self.node else { return };
-        let fault = fault.at(if self.path.is_empty() && node.text().is_none() { self.subject.span } else { &node.span });
+        let fault = fault.at(if self.path.is_empty() && node.text().is_none() {
+            self.subject.span
+        } else {
+            &node.span
+        });
         let faults = &mut self.state.borrow_mut().faults;
         if !faults.contains(&fault) {
             faults.push(fault);
@@ -138,7 +146,10 @@ impl<'a> Reader<'a> {
             Some((_, Some(text))) => format!("`{text}`"),
             Some((node, None)) => node.shape().to_owned(),
         };
-        let fault = Diagnostic::new("invalid_value", format!("{} must be {what}, but is {found}", self.name()));
+        let fault = Diagnostic::new(
+            "invalid_value",
+            format!("{} must be {what}, but is {found}", self.name()),
+        );
         self.report(if help.is_empty() { fault } else { fault.help(help) });
     }
 
@@ -147,20 +158,31 @@ impl<'a> Reader<'a> {
         let (blank, fault) = match read(self.clone()) {
             Err(Stop::MissingKey(key)) => {
                 let path = self.child_path(key);
-                let fault = Diagnostic::new("missing_key", format!("{} needs `{key}`", self.name()));
+                let fault =
+                    Diagnostic::new("missing_key", format!("{} needs `{key}`", self.name()));
                 let explained = self.state.borrow().suggested.contains(&path);
                 (path, (!explained).then(|| fault.help(format!("Add `{key}: ...`."))))
             }
-            Err(Stop::Other(message)) => {
-                (self.path.clone(), Some(Diagnostic::new("invalid_value", message).context(self.name())))
-            }
+            Err(Stop::Other(message)) => (
+                self.path.clone(),
+                Some(Diagnostic::new("invalid_value", message).context(self.name())),
+            ),
             finished => return finished,
         };
         fault.into_iter().for_each(|fault| self.report(fault));
-        Err(if self.state.borrow_mut().blanked.insert(blank) { Stop::Patched } else { Stop::Hopeless })
+        Err(if self.state.borrow_mut().blanked.insert(blank) {
+            Stop::Patched
+        } else {
+            Stop::Hopeless
+        })
     }
 
-    fn parsed<T: Default>(&self, what: &str, help: &str, parse: impl FnOnce(&str) -> Option<T>) -> T {
+    fn parsed<T: Default>(
+        &self,
+        what: &str,
+        help: &str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> T {
         self.node.and_then(Node::text).and_then(parse).unwrap_or_else(|| {
             self.expected(what, help);
             T::default()
@@ -168,19 +190,26 @@ impl<'a> Reader<'a> {
     }
 
     fn whole_number(&self, what: &str, fits: impl FnOnce(f64) -> bool) -> f64 {
-        self.parsed(what, "", |text| number::parse(text).filter(|&n| n.fract() == 0.0 && n.abs() <= 2f64.powi(53) && fits(n)))
+        self.parsed(what, "", |text| {
+            number::parse(text).filter(|&n| n.fract() == 0.0 && n.abs() <= 2f64.powi(53) && fits(n))
+        })
     }
 
     fn entries(&self) -> &'a [(Node, Node)] {
         if self.node.is_some_and(|node| !node.is_null() && !matches!(node.kind, Kind::Map(_))) {
-            self.expected("a mapping of keys to values", "Write `key: value`, with a space after the colon.");
+            self.expected(
+                "a mapping of keys to values",
+                "Write `key: value`, with a space after the colon.",
+            );
             self.state.borrow_mut().blanked.insert(self.path.clone());
         }
         self.node.map_or(&[], Node::entries)
     }
 
     fn variant<V: Visitor<'a>>(self, name: &str, visitor: V) -> Result<V::Value, Stop> {
-        visitor.visit_enum(MapAccessDeserializer::new(MapDeserializer::new([(name, self)].into_iter())))
+        visitor.visit_enum(MapAccessDeserializer::new(MapDeserializer::new(
+            [(name, self)].into_iter(),
+        )))
     }
 }
 
@@ -207,7 +236,10 @@ impl<'a> Children<'a> {
 impl<'a> de::MapAccess<'a> for Children<'a> {
     type Error = Stop;
 
-    fn next_key_seed<K: de::DeserializeSeed<'a>>(&mut self, seed: K) -> Result<Option<K::Value>, Stop> {
+    fn next_key_seed<K: de::DeserializeSeed<'a>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Stop> {
         let Some((key, field, value)) = self.entries.next() else { return Ok(None) };
         self.value = Some(value);
         match key {
@@ -224,8 +256,14 @@ impl<'a> de::MapAccess<'a> for Children<'a> {
 impl<'a> de::SeqAccess<'a> for Children<'a> {
     type Error = Stop;
 
-    fn next_element_seed<T: de::DeserializeSeed<'a>>(&mut self, seed: T) -> Result<Option<T::Value>, Stop> {
-        self.entries.next().map(|(_, _, item)| item.guard(|item| seed.deserialize(item))).transpose()
+    fn next_element_seed<T: de::DeserializeSeed<'a>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, Stop> {
+        self.entries
+            .next()
+            .map(|(_, _, item)| item.guard(|item| seed.deserialize(item)))
+            .transpose()
     }
 }
 
@@ -269,29 +307,50 @@ impl<'a> Deserializer<'a> for Reader<'a> {
     fn deserialize_str<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Stop> {
         let written = self.node.is_some_and(|node| !node.span.text().is_empty());
         let help = "Put text that contains `: `, brackets or braces in quotes.";
-        visitor.visit_string(self.parsed("text", help, |text| (written || !text.is_empty()).then(|| text.to_owned())))
+        visitor.visit_string(
+            self.parsed("text", help, |text| {
+                (written || !text.is_empty()).then(|| text.to_owned())
+            }),
+        )
     }
 
     fn deserialize_option<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Stop> {
-        if self.node.is_none_or(Node::is_null) { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.node.is_none_or(Node::is_null) {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     fn deserialize_unit<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Stop> {
         visitor.visit_unit()
     }
 
-    fn deserialize_unit_struct<V: Visitor<'a>>(self, _: &'static str, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_unit_struct<V: Visitor<'a>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'a>>(self, name: &'static str, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_newtype_struct<V: Visitor<'a>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         if name != INPUT_QUERY {
             return visitor.visit_newtype_struct(self);
         }
         let text = match self.node.filter(|node| !node.is_null()).map(|node| &node.kind) {
-            Some(Kind::Scalar(scalar)) => Some(scalar.as_expression.as_ref().unwrap_or(&scalar.text).clone()),
+            Some(Kind::Scalar(scalar)) => {
+                Some(scalar.as_expression.as_ref().unwrap_or(&scalar.text).clone())
+            }
             _ => {
-                self.expected("a name or an expression", "Numbers by label go in a source with `values` and `rows`.");
+                self.expected(
+                    "a name or an expression",
+                    "Numbers by label go in a source with `values` and `rows`.",
+                );
                 None
             }
         };
@@ -309,25 +368,44 @@ impl<'a> Deserializer<'a> for Reader<'a> {
                 &[]
             }
         };
-        let item = |(number, item): (usize, &'a Node)| (None, "", self.child(&number.to_string(), Some(item)));
+        let item = |(number, item): (usize, &'a Node)| {
+            (None, "", self.child(&number.to_string(), Some(item)))
+        };
         visitor.visit_seq(Children::new((1..).zip(items).map(item).collect()))
     }
 
-    fn deserialize_tuple<V: Visitor<'a>>(self, length: usize, visitor: V) -> Result<V::Value, Stop> {
-        if matches!(self.node.map(|node| &node.kind), Some(Kind::List(items)) if items.len() == length) {
+    fn deserialize_tuple<V: Visitor<'a>>(
+        self,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        if matches!(self.node.map(|node| &node.kind), Some(Kind::List(items)) if items.len() == length)
+        {
             return self.deserialize_seq(visitor);
         }
-        self.report(Diagnostic::new("invalid_value", format!("{} must be a list of {length} items", self.name())));
+        self.report(Diagnostic::new(
+            "invalid_value",
+            format!("{} must be a list of {length} items", self.name()),
+        ));
         visitor.visit_seq(Children::new(vec![(None, "", self.child("", None)); length]))
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'a>>(self, _: &'static str, length: usize, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_tuple_struct<V: Visitor<'a>>(
+        self,
+        _: &'static str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         self.deserialize_tuple(length, visitor)
     }
 
     fn deserialize_map<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Stop> {
         let entry = |(key, value): &'a (Node, Node)| {
-            (Some(Reader { node: Some(key), ..self.clone() }), "", self.child(key.key(), Some(value)))
+            (
+                Some(Reader { node: Some(key), ..self.clone() }),
+                "",
+                self.child(key.key(), Some(value)),
+            )
         };
         visitor.visit_map(Children::new(self.entries().iter().map(entry).collect()))
     }
@@ -375,7 +453,9 @@ impl<'a> Deserializer<'a> for Reader<'a> {
             (Some(Kind::List(_)), true) => return self.variant("list", visitor),
             (Some(Kind::Map(_)), true) => return self.variant("map", visitor),
             (_, true) => return self.variant("single", visitor),
-            (Some(Kind::Map(entries)), _) if entries.len() == 1 => (entries[0].0.key().to_owned(), Some(&entries[0].1)),
+            (Some(Kind::Map(entries)), _) if entries.len() == 1 => {
+                (entries[0].0.key().to_owned(), Some(&entries[0].1))
+            }
             _ => (self.node.map(Node::display).unwrap_or_default(), None),
         };
         if variants.contains(&word.as_str()) {

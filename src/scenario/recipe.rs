@@ -17,8 +17,9 @@ use super::{catalogue, files};
 use crate::data::written::{Never, OneOrMany, Shaped};
 use crate::data::{Diagnostic, Result, Script, builtin, text};
 
-const RECIPE_KEYS: [&str; 10] =
-    ["mezo", "recipe", "title", "note", "inputs", "params", "sources", "steps", "checks", "outputs"];
+const RECIPE_KEYS: [&str; 10] = [
+    "mezo", "recipe", "title", "note", "inputs", "params", "sources", "steps", "checks", "outputs",
+];
 const MOST_NESTING: usize = 16;
 const MOST_TASKS: usize = 100_000;
 
@@ -42,7 +43,9 @@ pub fn declared_inputs(root: &Node, errors: &mut Vec<Diagnostic>) -> Vec<(Node, 
     let declared = |(key, _): &(Node, Node)| {
         let input = match field::<Shaped<String, Never, RecipeInput>>(inputs, key.key(), errors) {
             Some(Shaped::Map(input)) => input,
-            Some(Shaped::Single(note)) => RecipeInput { note: Some(note), ..RecipeInput::default() },
+            Some(Shaped::Single(note)) => {
+                RecipeInput { note: Some(note), ..RecipeInput::default() }
+            }
             _ => RecipeInput::default(),
         };
         (key.clone(), input)
@@ -52,7 +55,13 @@ pub fn declared_inputs(root: &Node, errors: &mut Vec<Diagnostic>) -> Vec<(Node, 
 
 impl Loader<'_> {
     /// Expands the step `key`, whose `op` is not in the table of ops.
-    pub(super) fn recipe_call(&mut self, key: &Node, call: &Node, op: &Node, outer: &Scope) -> Binding {
+    pub(super) fn recipe_call(
+        &mut self,
+        key: &Node,
+        call: &Node,
+        op: &Node,
+        outer: &Scope,
+    ) -> Binding {
         match self.open_recipe(op.key(), outer) {
             Ok((path, root)) => self.expand(key, call, &path, &root, outer),
             Err(error) => {
@@ -68,17 +77,25 @@ impl Loader<'_> {
             (path.clone(), self.scripts.open(&path)?)
         } else {
             let versioned = name.starts_with(builtin::PREFIX) || name.contains('@');
-            let recipe = builtin::find(builtin::RECIPES, name).map_err(|e| if versioned { e } else { catalogue::unknown_op(name) })?;
+            let recipe = builtin::find(builtin::RECIPES, name)
+                .map_err(|e| if versioned { e } else { catalogue::unknown_op(name) })?;
             let path = format!("{}{}", builtin::PREFIX, recipe.name);
             (path.clone(), Script::new(path, recipe.text))
         };
         if outer.recipes.contains(&path) {
-            let message = format!("the recipe `{path}` calls itself, through {}", text::list(&outer.recipes));
+            let message =
+                format!("the recipe `{path}` calls itself, through {}", text::list(&outer.recipes));
             return Err(Diagnostic::new("cycle", message).help("To repeat a step, use `for_each`."));
         }
-        if outer.recipes.len() >= MOST_NESTING || self.pipeline.tasks.len() + self.pipeline.names.scopes.len() > MOST_TASKS {
-            let message = format!("recipes nest more than {MOST_NESTING} deep or expand to over {MOST_TASKS} steps");
-            return Err(Diagnostic::new("too_large", message).help("To repeat a step, use `for_each`."));
+        if outer.recipes.len() >= MOST_NESTING
+            || self.pipeline.tasks.len() + self.pipeline.names.scopes.len() > MOST_TASKS
+        {
+            let message = format!(
+                "recipes nest more than {MOST_NESTING} deep or expand to over {MOST_TASKS} steps"
+            );
+            return Err(
+                Diagnostic::new("too_large", message).help("To repeat a step, use `for_each`.")
+            );
         }
         if let Some(root) = self.recipes.get(&path) {
             return Ok((path, root.clone()));
@@ -90,7 +107,14 @@ impl Loader<'_> {
         Ok((path, root))
     }
 
-    fn expand(&mut self, key: &Node, call: &Node, path: &str, root: &Node, outer: &Scope) -> Binding {
+    fn expand(
+        &mut self,
+        key: &Node,
+        call: &Node,
+        path: &str,
+        root: &Node,
+        outer: &Scope,
+    ) -> Binding {
         let name = format!("{}{}", outer.prefix, key.key());
         let repeats = field::<OneOrMany<String>>(call, "for_each", self.errors).unwrap_or_default();
         let for_each = [outer.for_each.clone(), repeats.0].concat();
@@ -110,35 +134,63 @@ impl Loader<'_> {
             given.extend(params.set(param, value).is_ok().then(|| param.key().to_owned()));
         }
         let params = params.settled(&given, self.errors);
-        let body = root.with_entries(root.entries().iter().filter(|(key, _)| !["params", "note"].contains(&key.key())).cloned());
+        let body = root.with_entries(
+            root.entries()
+                .iter()
+                .filter(|(key, _)| !["params", "note"].contains(&key.key()))
+                .cloned(),
+        );
         let root = params.fill(&body, self.errors);
 
         let inputs = declared_inputs(&root, self.errors);
-        let known: Vec<&str> = inputs.iter().map(|(input, _)| input.key()).chain(params.names()).chain(STEP_KEYS).collect();
+        let known: Vec<&str> = inputs
+            .iter()
+            .map(|(input, _)| input.key())
+            .chain(params.names())
+            .chain(STEP_KEYS)
+            .collect();
         let subject = format!("the recipe step `{name}`");
         check_keys(call, &subject, &known, self.errors);
         for (input, declared) in &inputs {
             let inner_name = format!("{name}/{}", input.key());
             let default = root.get("inputs").and_then(|all| all.get(input.key())?.get("default"));
-            let binding = match (call.get(input.key()), default.filter(|_| declared.default.is_some())) {
-                (Some(argument), _) => self.shorthand(inner_name, argument, &caller),
-                (None, Some(default)) => self.shorthand(inner_name, default, &scope),
-                (None, None) if declared.optional => Binding::Absent,
-                (None, None) => {
-                    let error = Diagnostic::new("missing_key", format!("{subject} needs `{}`", input.key()));
-                    self.errors.push(error.help(declared.note.clone().unwrap_or("Add it.".to_owned())).at(&key.span));
-                    Binding::Broken
-                }
-            };
+            let binding =
+                match (call.get(input.key()), default.filter(|_| declared.default.is_some())) {
+                    (Some(argument), _) => self.shorthand(inner_name, argument, &caller),
+                    (None, Some(default)) => self.shorthand(inner_name, default, &scope),
+                    (None, None) if declared.optional => Binding::Absent,
+                    (None, None) => {
+                        let error = Diagnostic::new(
+                            "missing_key",
+                            format!("{subject} needs `{}`", input.key()),
+                        );
+                        self.errors.push(
+                            error
+                                .help(declared.note.clone().unwrap_or("Add it.".to_owned()))
+                                .at(&key.span),
+                        );
+                        Binding::Broken
+                    }
+                };
             self.bind(&scope, input, "recipe input", binding);
         }
         self.declare(&root, &scope);
         self.outputs(key, call, &root, &name, &scope)
     }
 
-    fn outputs(&mut self, key: &Node, call: &Node, root: &Node, name: &str, scope: &Scope) -> Binding {
-        let (note, cite, unit): (Option<String>, Option<String>, Option<String>) =
-            (field(call, "note", self.errors), field(call, "cite", self.errors), field(call, "unit", self.errors));
+    fn outputs(
+        &mut self,
+        key: &Node,
+        call: &Node,
+        root: &Node,
+        name: &str,
+        scope: &Scope,
+    ) -> Binding {
+        let (note, cite, unit): (Option<String>, Option<String>, Option<String>) = (
+            field(call, "note", self.errors),
+            field(call, "cite", self.errors),
+            field(call, "unit", self.errors),
+        );
         let mut outputs = IndexMap::new();
         for (output, node) in section(root, "outputs", self.errors) {
             // The main output is a step named like the call, which carries its note and unit.
@@ -147,7 +199,8 @@ impl Loader<'_> {
                 Some(None) => Binding::Broken,
                 Some(Some(formula)) => {
                     let mut task = computed(Role::Step, formula, scope.for_each.clone());
-                    (task.span, task.note, task.cite) = (key.span.clone(), note.clone(), cite.clone());
+                    (task.span, task.note, task.cite) =
+                        (key.span.clone(), note.clone(), cite.clone());
                     task.written = call.clone();
                     task.recipe = scope.recipes.last().cloned();
                     if let Work::Call(main) = &mut task.work {
@@ -160,7 +213,9 @@ impl Loader<'_> {
         }
         if outputs.is_empty() {
             let error = Diagnostic::new("missing_key", "the recipe declares no `outputs`");
-            self.errors.push(error.help("List them as `name: expression`, the main one first.").at(&root.span));
+            self.errors.push(
+                error.help("List them as `name: expression`, the main one first.").at(&root.span),
+            );
             return Binding::Broken;
         }
         Binding::Recipe(outputs)

@@ -13,7 +13,8 @@ use crate::data::{Diagnostic, Result, Span};
 use crate::ops::Input;
 
 /// The sheets that every workbook has, and one name that Excel keeps for itself.
-pub const RESERVED_SHEETS: [&str; 6] = ["Summary", "Sources", "Steps", "Checks", "Changes", "History"];
+pub const RESERVED_SHEETS: [&str; 6] =
+    ["Summary", "Sources", "Steps", "Checks", "Changes", "History"];
 
 #[derive(Clone)]
 pub struct Report {
@@ -104,7 +105,10 @@ pub fn check_sheet_name<'a>(name: &str, mut taken: impl Iterator<Item = &'a str>
     let same = |other: &str| other.to_lowercase() == name.to_lowercase();
     let fault = if name.trim().is_empty() || name.encode_utf16().count() > 31 {
         "Excel allows 1 to 31 characters"
-    } else if name.contains(|c: char| c.is_control() || "[]:*?/\\".contains(c)) || name.starts_with('\'') || name.ends_with('\'') {
+    } else if name.contains(|c: char| c.is_control() || "[]:*?/\\".contains(c))
+        || name.starts_with('\'')
+        || name.ends_with('\'')
+    {
         "Excel allows none of [ ] : * ? / \\, and no apostrophe at either end"
     } else if RESERVED_SHEETS.into_iter().any(same) {
         "the workbook keeps that name for a sheet of its own"
@@ -113,15 +117,20 @@ pub fn check_sheet_name<'a>(name: &str, mut taken: impl Iterator<Item = &'a str>
     } else {
         return Ok(());
     };
-    Err(Diagnostic::new("invalid_sheet_name", format!("`{name}` cannot be the name of a sheet: {fault}"))
-        .help("Choose another name; a longer heading goes in `title`."))
+    Err(Diagnostic::new(
+        "invalid_sheet_name",
+        format!("`{name}` cannot be the name of a sheet: {fault}"),
+    )
+    .help("Choose another name; a longer heading goes in `title`."))
 }
 
 /// Catches the slips that would make Excel refuse the workbook or hide its numbers.
 fn check_number_format(format: &str) -> Result<()> {
     let count = |c: char| format.matches(c).count();
-    let mut unquoted = format.split('"').step_by(2).flat_map(|part| part.split(['[', ']']).step_by(2));
-    let is_sound = (format.contains(['0', '#', '?']) && !unquoted.any(|part| part.contains(|c: char| c.is_alphabetic() && !"Ee".contains(c))))
+    let mut unquoted =
+        format.split('"').step_by(2).flat_map(|part| part.split(['[', ']']).step_by(2));
+    let is_sound = (format.contains(['0', '#', '?'])
+        && !unquoted.any(|part| part.contains(|c: char| c.is_alphabetic() && !"Ee".contains(c))))
         && count('"') % 2 == 0
         && count('[') == count(']')
         && count(';') < 4
@@ -137,19 +146,33 @@ impl Loader<'_> {
     pub(super) fn reports(&mut self, root: &Node) {
         for (key, node) in section(root, "reports", self.errors) {
             let name = key.key().strip_suffix(".xlsx").unwrap_or(key.key()).to_owned();
-            self.errors.extend(self.check_output_name(&format!("{name}.xlsx"), "a report").err().map(|e| e.at(&key.span)));
-            check_keys(node, &format!("the report `{name}`"), &["title", "note", "sheets"], self.errors);
+            self.errors.extend(
+                self.check_output_name(&format!("{name}.xlsx"), "a report")
+                    .err()
+                    .map(|e| e.at(&key.span)),
+            );
+            check_keys(
+                node,
+                &format!("the report `{name}`"),
+                &["title", "note", "sheets"],
+                self.errors,
+            );
             if node.get("sheets").is_none() && node.entries().is_empty() {
-                let error = Diagnostic::new("missing_key", format!("the report `{name}` needs `sheets`"));
-                self.errors.push(error.help("List them as `Name: {value: expression}`.").at(&key.span));
+                let error =
+                    Diagnostic::new("missing_key", format!("the report `{name}` needs `sheets`"));
+                self.errors
+                    .push(error.help("List them as `Name: {value: expression}`.").at(&key.span));
             }
             let mut sheets: Vec<Sheet> = Vec::new();
             for (key, node) in section(node, "sheets", self.errors) {
-                let fault = check_sheet_name(key.key(), sheets.iter().map(|sheet| sheet.name.as_str())).err();
+                let fault =
+                    check_sheet_name(key.key(), sheets.iter().map(|sheet| sheet.name.as_str()))
+                        .err();
                 self.errors.extend(fault.map(|error| error.at(&key.span)));
                 sheets.extend(self.sheet(&name, key, node));
             }
-            let (title, note) = (field(node, "title", self.errors), field(node, "note", self.errors));
+            let (title, note) =
+                (field(node, "title", self.errors), field(node, "note", self.errors));
             self.pipeline.reports.push(Report { name, title, note, sheets });
         }
     }
@@ -159,22 +182,40 @@ impl Loader<'_> {
         check_file_name(file, kind)?;
         let reports = self.pipeline.reports.iter().map(|report| format!("{}.xlsx", report.name));
         let exports = self.pipeline.exports.iter().map(|export| export.file.clone());
-        match reports.chain(exports).chain(self.variants.iter().cloned()).find(|other| other.to_lowercase() == file.to_lowercase()) {
-            Some(other) => Err(Diagnostic::new("invalid_name", format!("`{file}` would overwrite `{other}`"))
-                .help("Names among the outputs must differ by more than case.")),
+        match reports
+            .chain(exports)
+            .chain(self.variants.iter().cloned())
+            .find(|other| other.to_lowercase() == file.to_lowercase())
+        {
+            Some(other) => {
+                Err(Diagnostic::new("invalid_name", format!("`{file}` would overwrite `{other}`"))
+                    .help("Names among the outputs must differ by more than case."))
+            }
             None => Ok(()),
         }
     }
 
     fn sheet(&mut self, report: &str, key: &Node, node: &Node) -> Option<Sheet> {
-        let subject = Subject { name: &format!("the sheet `{}`", key.key()), span: &key.span, other_keys: &[] };
+        let subject = Subject {
+            name: &format!("the sheet `{}`", key.key()),
+            span: &key.span,
+            other_keys: &[],
+        };
         let mut reading = reader::read::<SheetSpec>(&node.or_under("value"), &subject, self.errors);
         let formula = self.formula(reading.inputs.pop()?)?;
         let view = self.view(format!("sheet:{report}/{}", key.key()), formula);
         let spec = reading.value?;
-        let formats = spec.format.iter().map(|format| ("format", format)).chain(spec.formats.values().map(|format| ("formats", format)));
+        let formats = spec
+            .format
+            .iter()
+            .map(|format| ("format", format))
+            .chain(spec.formats.values().map(|format| ("formats", format)));
         for (argument, format) in formats.filter(|_| reading.is_sound) {
-            self.errors.extend(check_number_format(format).err().map(|error| error.at(node.place_of(argument).unwrap_or(&key.span))));
+            self.errors.extend(
+                check_number_format(format)
+                    .err()
+                    .map(|error| error.at(node.place_of(argument).unwrap_or(&key.span))),
+            );
         }
         Some(Sheet { name: key.key().to_owned(), span: key.span.clone(), view, spec })
     }

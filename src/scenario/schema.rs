@@ -38,7 +38,8 @@ pub fn scenario_schema() -> Value {
         "sheets": by_name("The result sheets, in order.", sheet),
     }});
     let step = step_schema(generator, &expression, &names);
-    let recipe_input = json!({"anyOf": [{"type": ["string", "null"]}, generator.subschema_for::<RecipeInput>()]});
+    let recipe_input =
+        json!({"anyOf": [{"type": ["string", "null"]}, generator.subschema_for::<RecipeInput>()]});
     let mut schema = json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "mezo scenario or recipe, format version 1",
@@ -65,14 +66,16 @@ pub fn scenario_schema() -> Value {
     });
     schema["definitions"] = Value::Object(generator.take_definitions(true));
     as_yaml_is_written(&mut schema);
-    schema["definitions"]["Param"] = json!({"description": "A value that uses a param.", "type": "string", "pattern": "\\$"});
+    schema["definitions"]["Param"] =
+        json!({"description": "A value that uses a param.", "type": "string", "pattern": "\\$"});
     schema
 }
 
 fn object(schema: Schema) -> Value {
     let mut value = schema.to_value();
     // Editors show a description on hover; the summary is enough there.
-    value["description"] = json!(value["description"].as_str().unwrap_or_default().split("\n\n").next());
+    value["description"] =
+        json!(value["description"].as_str().unwrap_or_default().split("\n\n").next());
     value
 }
 
@@ -111,10 +114,16 @@ fn as_yaml_is_written(schema: &mut Value) {
     let Some(map) = schema.as_object_mut() else { return };
     for (keyword, content) in map.iter_mut() {
         match (keyword.as_str(), content) {
-            ("properties", Value::Object(properties)) => properties.values_mut().for_each(with_param),
-            ("definitions", Value::Object(definitions)) => definitions.values_mut().for_each(as_yaml_is_written),
+            ("properties", Value::Object(properties)) => {
+                properties.values_mut().for_each(with_param)
+            }
+            ("definitions", Value::Object(definitions)) => {
+                definitions.values_mut().for_each(as_yaml_is_written)
+            }
             ("additionalProperties" | "items", item) => with_param(item),
-            ("anyOf" | "oneOf" | "allOf", Value::Array(options)) => options.iter_mut().for_each(as_yaml_is_written),
+            ("anyOf" | "oneOf" | "allOf", Value::Array(options)) => {
+                options.iter_mut().for_each(as_yaml_is_written)
+            }
             ("then", inner) => as_yaml_is_written(inner),
             _ => {}
         }
@@ -132,7 +141,9 @@ fn as_yaml_is_written(schema: &mut Value) {
 }
 
 fn takes_any_text(schema: &Map<String, Value>) -> bool {
-    let is_text = schema.get("type").is_some_and(|t| t == "string" || t.as_array().is_some_and(|all| all.contains(&json!("string"))));
+    let is_text = schema.get("type").is_some_and(|t| {
+        t == "string" || t.as_array().is_some_and(|all| all.contains(&json!("string")))
+    });
     is_text && ["enum", "const", "pattern"].iter().all(|limit| !schema.contains_key(*limit))
 }
 
@@ -142,7 +153,8 @@ fn with_param(schema: &mut Value) {
     if map.get("allOf").unwrap_or(&Value::Null)[0]["$ref"] == "#/definitions/Expression" {
         return;
     }
-    let about: Vec<(String, Value)> = ["description", "default"].iter().filter_map(|key| map.shift_remove_entry(*key)).collect();
+    let about: Vec<(String, Value)> =
+        ["description", "default"].iter().filter_map(|key| map.shift_remove_entry(*key)).collect();
     *schema = json!({"anyOf": [schema.take(), {"$ref": "#/definitions/Param"}]});
     about.into_iter().for_each(|(key, value)| schema[key] = value);
 }

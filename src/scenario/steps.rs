@@ -50,7 +50,13 @@ pub fn computed(role: Role, formula: Formula, for_each_outer: Vec<String>) -> Ta
     let span = formula.span.clone();
     let written = Node::scalar(span.clone(), formula.expression.source(), true).or_under("expr");
     let inputs = vec![Formula { argument: "expr".to_owned(), ..formula }];
-    let call = Call { op: Arc::new(Compute::of_first_input()), inputs, unit: None, for_each: Vec::new(), for_each_outer };
+    let call = Call {
+        op: Arc::new(Compute::of_first_input()),
+        inputs,
+        unit: None,
+        for_each: Vec::new(),
+        for_each_outer,
+    };
     Task { role, span, note: None, cite: None, work: Work::Call(call), recipe: None, written }
 }
 
@@ -62,10 +68,16 @@ impl Loader<'_> {
             self.bind(scope, key, "source", binding);
         }
         let steps = section(root, "steps", self.errors);
-        let idle: HashSet<&str> = steps.iter().filter(|(_, node)| !self.applies(node, scope)).map(|(key, _)| key.key()).collect();
+        let idle: HashSet<&str> = steps
+            .iter()
+            .filter(|(_, node)| !self.applies(node, scope))
+            .map(|(key, _)| key.key())
+            .collect();
         for (key, node) in steps.iter().filter(|(key, _)| idle.contains(key.key())) {
             let name = format!("{}{}", scope.prefix, key.key());
-            let binding = node.get("otherwise").map_or(Binding::Absent, |instead| self.shorthand(name, instead, scope));
+            let binding = node
+                .get("otherwise")
+                .map_or(Binding::Absent, |instead| self.shorthand(name, instead, scope));
             self.bind(scope, key, "step", binding);
         }
         for (key, node) in steps.iter().filter(|(key, _)| !idle.contains(key.key())) {
@@ -83,7 +95,9 @@ impl Loader<'_> {
         }
         if self.pipeline.names.scopes[scope.index].insert(key.key().to_owned(), binding).is_some() {
             let message = format!("`{}` is already the name of a source or input", key.key());
-            self.errors.push(Diagnostic::new("repeated_key", message).help("Rename one of them.").at(&key.span));
+            self.errors.push(
+                Diagnostic::new("repeated_key", message).help("Rename one of them.").at(&key.span),
+            );
         }
     }
 
@@ -96,7 +110,8 @@ impl Loader<'_> {
     pub(super) fn formula(&mut self, input: WrittenInput) -> Option<Formula> {
         let WrittenInput { path: argument, text, span } = input;
         let text = text?;
-        let parsed = Expression::parse(&text).map_err(|error| self.errors.push(error.in_expression(&text, &span)));
+        let parsed = Expression::parse(&text)
+            .map_err(|error| self.errors.push(error.in_expression(&text, &span)));
         Some(Formula { argument, expression: parsed.ok()?, span, targets: Vec::new() })
     }
 
@@ -114,7 +129,11 @@ impl Loader<'_> {
     pub(super) fn shorthand(&mut self, name: String, node: &Node, scope: &Scope) -> Binding {
         let Some(formula) = self.formula_at(node) else { return Binding::Broken };
         if !formula.expression.is_plain_reference() {
-            return self.add(name, computed(Role::Step, formula, scope.for_each.clone()), scope.index);
+            return self.add(
+                name,
+                computed(Role::Step, formula, scope.for_each.clone()),
+                scope.index,
+            );
         }
         let reference = formula.expression.references()[0].clone();
         if reference.output.is_none() && self.is_absent(&reference.name, scope) {
@@ -126,13 +145,22 @@ impl Loader<'_> {
 
     fn source(&mut self, key: &Node, node: &Node, scope: &Scope) -> Binding {
         let name = format!("{}{}", scope.prefix, key.key());
-        let subject = Subject { name: &format!("the source `{name}`"), span: &key.span, other_keys: &[] };
+        let subject =
+            Subject { name: &format!("the source `{name}`"), span: &key.span, other_keys: &[] };
         let reading = reader::read::<SourceSpec>(node, &subject, self.errors);
         let Some(spec) = reading.value.filter(|_| reading.is_sound) else { return Binding::Broken };
         let (validity, note, cite) = (spec.validate(), spec.note.clone(), spec.cite.clone());
         let path = spec.file.as_ref().map(|file| super::files::join(&scope.folder, file));
         let work = Work::Read { spec: Arc::new(spec), path };
-        let task = Task { role: Role::Source, span: key.span.clone(), note, cite, work, recipe: None, written: node.clone() };
+        let task = Task {
+            role: Role::Source,
+            span: key.span.clone(),
+            note,
+            cite,
+            work,
+            recipe: None,
+            written: node.clone(),
+        };
         self.errors.extend(validity.err().map(|error| task.place(error)));
         self.add(name, task, scope.index)
     }
@@ -143,14 +171,20 @@ impl Loader<'_> {
 
     /// Whether a step's `when` holds: it is true, or names an input that was given.
     fn applies(&mut self, step: &Node, scope: &Scope) -> bool {
-        let Some((_, condition)) = step.entries().iter().find(|(key, _)| key.key() == "when") else { return true };
+        let Some((_, condition)) = step.entries().iter().find(|(key, _)| key.key() == "when")
+        else {
+            return true;
+        };
         let text = condition.key();
         if let Some(binding) = self.pipeline.names.scopes[scope.index].get(text) {
             return !matches!(binding, Binding::Absent);
         }
         !condition.is_null()
             && reader::truth(text).unwrap_or_else(|| {
-                let error = Diagnostic::new("invalid_value", "`when` must be true, false or the name of a recipe's input");
+                let error = Diagnostic::new(
+                    "invalid_value",
+                    "`when` must be true, false or the name of a recipe's input",
+                );
                 self.errors.extend((text != UNKNOWN).then(|| error.at(&condition.span)));
                 true
             })
@@ -161,8 +195,13 @@ impl Loader<'_> {
         if !matches!(node.kind, Kind::Map(_)) {
             return node.clone();
         }
-        let present = node.entries().iter().filter(|(key, value)| key.key() == "op" || !self.is_absent(value.key(), scope));
-        node.with_entries(present.map(|(key, value)| (key.clone(), self.without_absent(value, scope))))
+        let present = node
+            .entries()
+            .iter()
+            .filter(|(key, value)| key.key() == "op" || !self.is_absent(value.key(), scope));
+        node.with_entries(
+            present.map(|(key, value)| (key.clone(), self.without_absent(value, scope))),
+        )
     }
 
     fn step(&mut self, key: &Node, node: &Node, scope: &Scope) -> Binding {
@@ -173,38 +212,79 @@ impl Loader<'_> {
             return Binding::Broken;
         };
         let Some(entry) = catalogue::find(op.key()) else {
-            return if op.key() == UNKNOWN { Binding::Broken } else { self.recipe_call(key, node, op, scope) };
+            return if op.key() == UNKNOWN {
+                Binding::Broken
+            } else {
+                self.recipe_call(key, node, op, scope)
+            };
         };
-        let subject = Subject { name: &format!("the `{}` step `{name}`", op.key()), span: &key.span, other_keys: &STEP_KEYS };
-        let Some(mut call) = self.call(entry.read, node, &subject, scope) else { return Binding::Broken };
+        let subject = Subject {
+            name: &format!("the `{}` step `{name}`", op.key()),
+            span: &key.span,
+            other_keys: &STEP_KEYS,
+        };
+        let Some(mut call) = self.call(entry.read, node, &subject, scope) else {
+            return Binding::Broken;
+        };
         call.unit = field(node, "unit", self.errors);
-        call.for_each = field::<OneOrMany<String>>(node, "for_each", self.errors).unwrap_or_default().0;
+        call.for_each =
+            field::<OneOrMany<String>>(node, "for_each", self.errors).unwrap_or_default().0;
         let task = self.task(Role::Step, &key.span, node, call);
         self.add(name, task, scope.index)
     }
 
-    fn call(&mut self, read: ReadOp, node: &Node, subject: &Subject, scope: &Scope) -> Option<Call> {
+    fn call(
+        &mut self,
+        read: ReadOp,
+        node: &Node,
+        subject: &Subject,
+        scope: &Scope,
+    ) -> Option<Call> {
         let reading = read(node, subject, self.errors);
         let inputs = reading.inputs.into_iter().filter_map(|input| self.formula(input)).collect();
         let op = reading.value?;
         if let Some(error) = op.validate().err().filter(|_| reading.is_sound) {
             self.errors.push(super::pipeline::place(error, node, subject.span));
         }
-        Some(Call { op, inputs, unit: None, for_each: Vec::new(), for_each_outer: scope.for_each.clone() })
+        Some(Call {
+            op,
+            inputs,
+            unit: None,
+            for_each: Vec::new(),
+            for_each_outer: scope.for_each.clone(),
+        })
     }
 
     fn task(&mut self, role: Role, span: &Span, node: &Node, call: Call) -> Task {
         let (note, cite) = (field(node, "note", self.errors), field(node, "cite", self.errors));
-        Task { role, span: span.clone(), note, cite, work: Work::Call(call), recipe: None, written: node.clone() }
+        Task {
+            role,
+            span: span.clone(),
+            note,
+            cite,
+            work: Work::Call(call),
+            recipe: None,
+            written: node.clone(),
+        }
     }
 
     fn check(&mut self, key: &Node, node: &Node, scope: &Scope) {
         let name = format!("{}{}", scope.prefix, key.key());
-        let subject = Subject { name: &format!("the check `{name}`"), span: &key.span, other_keys: &CHECK_KEYS };
-        let Some(mut call) = self.call(catalogue::read_op::<Check>, node, &subject, scope) else { return };
+        let subject = Subject {
+            name: &format!("the check `{name}`"),
+            span: &key.span,
+            other_keys: &CHECK_KEYS,
+        };
+        let Some(mut call) = self.call(catalogue::read_op::<Check>, node, &subject, scope) else {
+            return;
+        };
         let only_warns = field(node, "severity", self.errors) == Some(Severity::Warn);
         let variants: Option<OneOrMany<String>> = field(node, "variants", self.errors);
-        for unknown in variants.iter().flat_map(|names| names.iter()).filter(|name| !self.variants.contains(name)) {
+        for unknown in variants
+            .iter()
+            .flat_map(|names| names.iter())
+            .filter(|name| !self.variants.contains(name))
+        {
             let error = unknown_variant(unknown, self.variants.iter().map(String::as_str));
             self.errors.push(error.at(node.place_of("variants").unwrap_or(&key.span)));
         }
@@ -212,9 +292,15 @@ impl Loader<'_> {
             return;
         }
         let name = format!("check:{name}");
-        let actual = call.inputs.iter().find(|input| input.argument == "actual").map(|input| input.expression.clone());
+        let actual = call
+            .inputs
+            .iter()
+            .find(|input| input.argument == "actual")
+            .map(|input| input.expression.clone());
         let expected = call.inputs.iter_mut().find(|input| input.argument == "expected");
-        if let (Some(actual), Some(expected)) = (actual, expected.filter(|e| e.expression.source().trim() == PREVIOUS_RUN)) {
+        if let (Some(actual), Some(expected)) =
+            (actual, expected.filter(|e| e.expression.source().trim() == PREVIOUS_RUN))
+        {
             expected.expression = actual;
             expected.span = node.get("actual").map_or(&key.span, |actual| &actual.span).clone();
             self.looking_back.insert(name.clone());

@@ -4,7 +4,9 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle, ScanError, StrInput, StructureStyle};
+use serde_saphyr::granit_parser::{
+    Event, Parser, ScalarStyle, ScanError, StrInput, StructureStyle,
+};
 
 use crate::data::{Diagnostic, Result, Script, Span};
 
@@ -55,7 +57,12 @@ impl Node {
 
     pub fn scalar(span: Span, text: impl Into<String>, quoted: bool) -> Node {
         let scalar = Scalar { text: text.into(), quoted, as_expression: None };
-        Node { span, size: 1 + scalar.text.len() / 64, depth: 1, kind: Kind::Scalar(Arc::new(scalar)) }
+        Node {
+            span,
+            size: 1 + scalar.text.len() / 64,
+            depth: 1,
+            kind: Kind::Scalar(Arc::new(scalar)),
+        }
     }
 
     /// A mapping at this node's place, made of some of its entries or of others as small.
@@ -105,8 +112,14 @@ impl Node {
     pub fn place_of(&self, path: &str) -> Option<&Span> {
         let (first, rest) = path.split_once('.').unwrap_or((path, ""));
         let (span, child) = match &self.kind {
-            Kind::List(items) => items.get(first.parse::<usize>().ok()?.checked_sub(1)?).map(|i| (&i.span, i))?,
-            _ => self.entries().iter().find(|(key, _)| key.key() == first).map(|(k, v)| (&k.span, v))?,
+            Kind::List(items) => {
+                items.get(first.parse::<usize>().ok()?.checked_sub(1)?).map(|i| (&i.span, i))?
+            }
+            _ => self
+                .entries()
+                .iter()
+                .find(|(key, _)| key.key() == first)
+                .map(|(k, v)| (&k.span, v))?,
         };
         child.place_of(rest).or(Some(span))
     }
@@ -123,9 +136,13 @@ impl Node {
     pub fn display(&self) -> String {
         match &self.kind {
             Kind::Scalar(scalar) => scalar.text.split_whitespace().collect::<Vec<_>>().join(" "),
-            Kind::List(items) => format!("[{}]", items.iter().map(Node::display).collect::<Vec<_>>().join(", ")),
+            Kind::List(items) => {
+                format!("[{}]", items.iter().map(Node::display).collect::<Vec<_>>().join(", "))
+            }
             Kind::Map(entries) => {
-                let pairs = entries.iter().map(|(key, value)| format!("{}: {}", key.key(), value.display()));
+                let pairs = entries
+                    .iter()
+                    .map(|(key, value)| format!("{}: {}", key.key(), value.display()));
                 format!("{{{}}}", pairs.collect::<Vec<_>>().join(", "))
             }
         }
@@ -140,15 +157,25 @@ pub fn too_large(span: &Span) -> Diagnostic {
 
 /// Parses one document. Faults that leave the rest readable go to `errors`.
 pub fn parse(script: &Arc<Script>, errors: &mut Vec<Diagnostic>) -> Result<Node> {
-    let mut builder = Builder { script, parser: Parser::new_from_str(&script.text), anchors: HashMap::new(), errors };
+    let mut builder = Builder {
+        script,
+        parser: Parser::new_from_str(&script.text),
+        anchors: HashMap::new(),
+        errors,
+    };
     let mut root = None;
     loop {
         match builder.next()? {
-            (Event::StreamEnd { .. }, span) => return Ok(root.unwrap_or(Node::scalar(span, "", false))),
+            (Event::StreamEnd { .. }, span) => {
+                return Ok(root.unwrap_or(Node::scalar(span, "", false)));
+            }
             (event, span) if event.is_node() && root.is_some() => {
-                return Err(Diagnostic::new("yaml_syntax", "the file holds a second YAML document")
-                    .help("Remove the `---` line before it.")
-                    .at(&span));
+                return Err(Diagnostic::new(
+                    "yaml_syntax",
+                    "the file holds a second YAML document",
+                )
+                .help("Remove the `---` line before it.")
+                .at(&span));
             }
             (event, span) if event.is_node() => root = Some(builder.node(event, span, 0)?),
             _ => {}
@@ -166,7 +193,9 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn next(&mut self) -> Result<(Event<'a>, Span)> {
         match self.parser.next_event() {
-            Some(Ok((event, span))) => Ok((event, self.span(span.byte_range().unwrap_or_default()))),
+            Some(Ok((event, span))) => {
+                Ok((event, self.span(span.byte_range().unwrap_or_default())))
+            }
             Some(Err(error)) => Err(self.syntax_error(&error)),
             None => Err(Diagnostic::new("yaml_syntax", "the file ends too early")),
         }
@@ -181,12 +210,14 @@ impl<'a> Builder<'a> {
             return Err(too_large(&span));
         }
         if event.tag().is_some_and(|tag| tag.is_custom()) {
-            let error = Diagnostic::new("yaml_syntax", "YAML reads a value that starts with `!` as a tag");
+            let error =
+                Diagnostic::new("yaml_syntax", "YAML reads a value that starts with `!` as a tag");
             self.errors.push(error.help("Put the value in quotes.").at(&span));
         }
         let node = match &event {
             Event::Alias { anchor_id, .. } => {
-                let unfinished = || Diagnostic::new("yaml_syntax", "this alias refers to itself").at(&span);
+                let unfinished =
+                    || Diagnostic::new("yaml_syntax", "this alias refers to itself").at(&span);
                 return self.anchors.get(anchor_id).cloned().ok_or_else(unfinished);
             }
             Event::Scalar { value, style, .. } => {
@@ -200,9 +231,11 @@ impl<'a> Builder<'a> {
                     let (child, child_span) = self.next()?;
                     if child.is_node() {
                         children.push(self.node(child, child_span, depth + 1)?);
-                    } else if matches!(child, Event::SequenceEnd { .. } | Event::MappingEnd { .. }) {
+                    } else if matches!(child, Event::SequenceEnd { .. } | Event::MappingEnd { .. })
+                    {
                         // Only a collection on one line is underlined in full.
-                        let whole = self.span(span.range.start..child_span.range.end.max(span.range.end));
+                        let whole =
+                            self.span(span.range.start..child_span.range.end.max(span.range.end));
                         if !whole.text().contains('\n') {
                             span = whole;
                         }
@@ -210,7 +243,9 @@ impl<'a> Builder<'a> {
                     }
                 }
                 let kind = match &event {
-                    Event::MappingStart { style, .. } => self.mapping(children, *style == StructureStyle::Flow)?,
+                    Event::MappingStart { style, .. } => {
+                        self.mapping(children, *style == StructureStyle::Flow)?
+                    }
                     _ => Kind::List(children.into()),
                 };
                 Node::new(span, kind)?
@@ -228,8 +263,13 @@ impl<'a> Builder<'a> {
         let mut children = children.into_iter();
         while let (Some(key), Some(value)) = (children.next(), children.next()) {
             if key.text().is_none() {
-                let error = Diagnostic::new("yaml_syntax", format!("a key must be text, not {}", key.shape()));
-                return Err(error.help("Put values that contain `{`, `[` or `: ` in quotes.").at(&key.span));
+                let error = Diagnostic::new(
+                    "yaml_syntax",
+                    format!("a key must be text, not {}", key.shape()),
+                );
+                return Err(error
+                    .help("Put values that contain `{`, `[` or `: ` in quotes.")
+                    .at(&key.span));
             }
             match entries.last_mut() {
                 Some((_, last)) if in_braces && value.text() == Some("") && is_cut_short(last) => {
@@ -243,7 +283,8 @@ impl<'a> Builder<'a> {
             }
         }
         let mut entries = without_repeats(entries, self.errors);
-        let mut taken: HashSet<String> = entries.iter().map(|(key, _)| key.key().to_owned()).collect();
+        let mut taken: HashSet<String> =
+            entries.iter().map(|(key, _)| key.key().to_owned()).collect();
         entries.extend(merged.into_iter().filter(|(key, _)| taken.insert(key.key().to_owned())));
         Ok(Kind::Map(entries.into()))
     }
@@ -253,8 +294,12 @@ impl<'a> Builder<'a> {
         let span = self.span(head.span.range.start..tail.span.range.end);
         let whole = Node::scalar(span.clone(), span.text(), false);
         if !is_cut_short(&whole) {
-            let error = Diagnostic::new("unquoted_expression", "inside `{...}`, YAML splits this expression at its comma");
-            self.errors.push(error.help(format!("Put it in quotes: \"{}\"", span.text())).at(&span));
+            let error = Diagnostic::new(
+                "unquoted_expression",
+                "inside `{...}`, YAML splits this expression at its comma",
+            );
+            self.errors
+                .push(error.help(format!("Put it in quotes: \"{}\"", span.text())).at(&span));
         }
         whole
     }
@@ -273,7 +318,9 @@ impl<'a> Builder<'a> {
             "Check the indentation, and put quotes around any value that contains `: ` or starts with a quote or a bracket."
         };
         let span = self.span(at..text.ceil_char_boundary(at + 1));
-        Diagnostic::new("yaml_syntax", format!("this is not valid YAML: {}", error.info())).help(help).at(&span)
+        Diagnostic::new("yaml_syntax", format!("this is not valid YAML: {}", error.info()))
+            .help(help)
+            .at(&span)
     }
 }
 
@@ -282,14 +329,22 @@ fn is_cut_short(value: &Node) -> bool {
 }
 
 /// Keeps the first of each key, and reports the others.
-pub fn without_repeats(mut entries: Vec<(Node, Node)>, errors: &mut Vec<Diagnostic>) -> Vec<(Node, Node)> {
+pub fn without_repeats(
+    mut entries: Vec<(Node, Node)>,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<(Node, Node)> {
     let mut seen: HashMap<String, Span> = HashMap::new();
     entries.retain(|(key, _)| {
         let Some(first) = seen.get(key.key()) else {
             return seen.insert(key.key().to_owned(), key.span.clone()).is_none();
         };
-        let message = format!("the key `{}` is repeated; it is first on line {}", key.key(), first.line());
-        errors.push(Diagnostic::new("repeated_key", message).help("Remove or rename one of them.").at(&key.span));
+        let message =
+            format!("the key `{}` is repeated; it is first on line {}", key.key(), first.line());
+        errors.push(
+            Diagnostic::new("repeated_key", message)
+                .help("Remove or rename one of them.")
+                .at(&key.span),
+        );
         false
     });
     entries

@@ -57,12 +57,17 @@ pub fn encode(value: &Value) -> Result<(Vec<u8>, Cow<'_, [u8]>)> {
     let (header, body) = match value {
         Value::Array(array) => {
             let dims = array.dims().iter().map(StoredDim::of).collect();
-            (Header::Array { dims, unit: array.unit().map(str::to_owned), confidential }, number_bytes(array.values()))
+            (
+                Header::Array { dims, unit: array.unit().map(str::to_owned), confidential },
+                number_bytes(array.values()),
+            )
         }
         Value::Table(table) => {
             let (mut frame, mut bytes) = (table.frame().clone(), Vec::new());
             // One chunk of plain strings: equal tables then give equal bytes.
-            IpcWriter::new(&mut bytes).with_compat_level(CompatLevel::oldest()).finish(frame.rechunk_mut())?;
+            IpcWriter::new(&mut bytes)
+                .with_compat_level(CompatLevel::oldest())
+                .finish(frame.rechunk_mut())?;
             (Header::Table { builtin: table.builtin.clone(), confidential }, Cow::Owned(bytes))
         }
     };
@@ -73,11 +78,15 @@ pub fn encode(value: &Value) -> Result<(Vec<u8>, Cow<'_, [u8]>)> {
 
 /// Little-endian, with one bit pattern for missing and one for zero, so equal values hash alike.
 fn number_bytes(values: &[f64]) -> Cow<'_, [u8]> {
-    let canonical = |value: f64| if value.is_nan() { 0x7ff8 << 48 } else { (value + 0.0).to_bits() };
-    let is_canonical = values.iter().fold(true, |all, &value| all & (canonical(value) == value.to_bits()));
+    let canonical =
+        |value: f64| if value.is_nan() { 0x7ff8 << 48 } else { (value + 0.0).to_bits() };
+    let is_canonical =
+        values.iter().fold(true, |all, &value| all & (canonical(value) == value.to_bits()));
     match is_canonical && cfg!(target_endian = "little") {
         true => Cow::Borrowed(bytemuck::cast_slice(values)),
-        false => Cow::Owned(values.iter().flat_map(|&value| canonical(value).to_le_bytes()).collect()),
+        false => {
+            Cow::Owned(values.iter().flat_map(|&value| canonical(value).to_le_bytes()).collect())
+        }
     }
 }
 
@@ -98,10 +107,18 @@ pub fn decode(mut file: impl Read, length: u64, digest: &Digest) -> Option<Value
             let mut values = vec![0.0f64; body_length / 8];
             fill(bytemuck::cast_slice_mut(&mut values))?;
             if cfg!(target_endian = "big") {
-                values.iter_mut().for_each(|value| *value = f64::from_bits(value.to_bits().swap_bytes()));
+                values
+                    .iter_mut()
+                    .for_each(|value| *value = f64::from_bits(value.to_bits().swap_bytes()));
             }
             let dims = dims.into_iter().map(StoredDim::restore).collect::<Option<_>>()?;
-            Some(Array::new(dims, values).ok()?.with_unit(unit.as_deref()).with_confidential(confidential).into())
+            Some(
+                Array::new(dims, values)
+                    .ok()?
+                    .with_unit(unit.as_deref())
+                    .with_confidential(confidential)
+                    .into(),
+            )
         }
         Header::Table { builtin, confidential } => {
             let mut body = vec![0; body_length];
@@ -124,9 +141,11 @@ mod tests {
     }
 
     fn samples() -> [Value; 2] {
-        let labels = Labels::distinct(["01.10", "NA"]).named(|l| (l == "NA").then(|| "Namibia".into()));
+        let labels =
+            Labels::distinct(["01.10", "NA"]).named(|l| (l == "NA").then(|| "Namibia".into()));
         let array = Array::new(vec![Dim::new("geo", labels)], vec![-0.0, -MISSING]).unwrap();
-        let table = Table::new([("code", Column::text(["0111"])), ("weight", Column::numbers([MISSING]))]);
+        let table =
+            Table::new([("code", Column::text(["0111"])), ("weight", Column::numbers([MISSING]))]);
         [array.with_unit(Some("EUR")).into(), table.unwrap().into()]
     }
 

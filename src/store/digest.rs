@@ -19,7 +19,11 @@ impl Digest {
         const WORTH_THREADS: usize = 1 << 20;
         let mut hasher = blake3::Hasher::new();
         for part in parts {
-            if part.len() < WORTH_THREADS { hasher.update(part) } else { hasher.update_rayon(part) };
+            if part.len() < WORTH_THREADS {
+                hasher.update(part)
+            } else {
+                hasher.update_rayon(part)
+            };
         }
         Digest(hasher.finalize().to_hex().to_string())
     }
@@ -38,7 +42,8 @@ impl TryFrom<String> for Digest {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Digest, &'static str> {
-        let is_hash = text.len() == 64 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+        let is_hash =
+            text.len() == 64 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
         if is_hash { Ok(Digest(text)) } else { Err("not a BLAKE3 hash") }
     }
 }

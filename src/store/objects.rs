@@ -54,12 +54,18 @@ pub fn unique_suffix() -> String {
 impl Store {
     /// Opens the store, creating it if need be.
     pub fn open(root: &Path) -> Result<Store> {
-        let failed = |error| Diagnostic::io("open the store", root, &error).help("Choose a writable folder with --store.");
+        let failed = |error| {
+            Diagnostic::io("open the store", root, &error)
+                .help("Choose a writable folder with --store.")
+        };
         let marker = root.join("format");
         let format = fs::read_to_string(&marker).ok();
-        if let Some(other) = format.as_ref().filter(|text| *text != FORMAT && text.starts_with("mezo store ") && text.ends_with('\n')) {
+        if let Some(other) = format.as_ref().filter(|text| {
+            *text != FORMAT && text.starts_with("mezo store ") && text.ends_with('\n')
+        }) {
             let message = format!("{} is in a later format, `{}`", root.display(), other.trim());
-            return Err(Diagnostic::new("unsupported_version", message).help("Upgrade mezo, or use another --store."));
+            return Err(Diagnostic::new("unsupported_version", message)
+                .help("Upgrade mezo, or use another --store."));
         }
         for folder in ["objects", "runs", "tmp"].into_iter().chain(Shelf::ALL.map(Shelf::folder)) {
             fs::create_dir_all(root.join(folder)).map_err(failed)?;
@@ -77,7 +83,9 @@ impl Store {
     /// Held while one run replaces its reports and commits, so that runs do so in turn.
     pub fn publishing_lock(&self) -> Result<File> {
         let path = self.root.join("publish.lock");
-        open_lock(&path).and_then(|file| file.lock().map(|()| file)).map_err(|error| Diagnostic::io("lock", &path, &error))
+        open_lock(&path)
+            .and_then(|file| file.lock().map(|()| file))
+            .map_err(|error| Diagnostic::io("lock", &path, &error))
     }
 
     pub(super) fn object_path(&self, digest: &Digest) -> PathBuf {
@@ -108,7 +116,9 @@ impl Store {
     }
 
     pub fn bytes(&self, digest: &Digest) -> Result<Vec<u8>> {
-        self.checked(digest, |path| Ok(Some(fs::read(path)?).filter(|bytes| Digest::of(bytes) == *digest)))
+        self.checked(digest, |path| {
+            Ok(Some(fs::read(path)?).filter(|bytes| Digest::of(bytes) == *digest))
+        })
     }
 
     pub fn value(&self, digest: &Digest) -> Result<Value> {
@@ -118,15 +128,24 @@ impl Store {
         })
     }
 
-    fn checked<T>(&self, digest: &Digest, read: impl FnOnce(&Path) -> io::Result<Option<T>>) -> Result<T> {
+    fn checked<T>(
+        &self,
+        digest: &Digest,
+        read: impl FnOnce(&Path) -> io::Result<Option<T>>,
+    ) -> Result<T> {
         let path = self.object_path(digest);
         let state = match read(&path) {
             Ok(Some(content)) => return Ok(content),
             // An object that is whole but is no value was asked for wrongly, and must stay.
             Ok(None) if fs::read(&path).is_ok_and(|bytes| Digest::of(bytes) == *digest) => {
-                return Err(Diagnostic::new("unsupported_version", format!("{} is not a value that this mezo can read", path.display())));
+                return Err(Diagnostic::new(
+                    "unsupported_version",
+                    format!("{} is not a value that this mezo can read", path.display()),
+                ));
             }
-            Ok(None) => fs::remove_file(&path).map_or("is damaged", |()| "was damaged and has been removed"),
+            Ok(None) => {
+                fs::remove_file(&path).map_or("is damaged", |()| "was damaged and has been removed")
+            }
             Err(error) if error.kind() == io::ErrorKind::NotFound => "is missing",
             Err(error) => return Err(Diagnostic::io("read", &path, &error)),
         };
@@ -143,7 +162,12 @@ impl Store {
     }
 
     /// Writes `{"blake3":"...","content":...}`, the hash being that of the content's bytes.
-    pub(super) fn write_sealed(&self, path: &Path, content: &impl Serialize, durable: bool) -> Result<()> {
+    pub(super) fn write_sealed(
+        &self,
+        path: &Path,
+        content: &impl Serialize,
+        durable: bool,
+    ) -> Result<()> {
         let json = serde_json::to_vec(content).map_err(Diagnostic::internal)?;
         self.write(path, &[seal_head(&json).as_bytes(), &json, SEAL_TAIL], durable)
     }
@@ -161,7 +185,8 @@ impl Store {
         });
         written.map_err(|error| {
             let _ = fs::remove_file(&aside);
-            Diagnostic::io("write", path, &error).help("If the disk is full, `mezo gc` frees space. No earlier run is harmed.")
+            Diagnostic::io("write", path, &error)
+                .help("If the disk is full, `mezo gc` frees space. No earlier run is harmed.")
         })
     }
 }
@@ -179,7 +204,13 @@ pub(super) fn unseal<T: DeserializeOwned>(sealed: &[u8]) -> Option<T> {
 
 fn open_lock(path: &Path) -> io::Result<File> {
     // An auditor may have the store read-only, and a lock needs no more.
-    File::options().read(true).write(true).create(true).truncate(false).open(path).or_else(|error| File::open(path).map_err(|_| error))
+    File::options()
+        .read(true)
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)
+        .or_else(|error| File::open(path).map_err(|_| error))
 }
 
 /// Whether the file is exactly `parts`. Comparing mends a damaged copy whenever its content is at hand.

@@ -42,14 +42,22 @@ impl RunRecord {
 
     /// Every task of one kind, with its variant's name and its own.
     pub fn tasks(&self, kind: Kind) -> impl Iterator<Item = (&str, &str, &TaskRecord)> {
-        self.variants.iter().flat_map(move |variant| variant.of_kind(kind).map(|(name, task)| (variant.name.as_str(), name, task)))
+        self.variants.iter().flat_map(move |variant| {
+            variant.of_kind(kind).map(|(name, task)| (variant.name.as_str(), name, task))
+        })
     }
 
     /// "12 passed, 1 warned".
     pub fn check_summary(&self) -> String {
-        let count = |word: &str| self.tasks(Kind::Check).filter(|(_, _, task)| task.verdict() == word).count();
+        let count = |word: &str| {
+            self.tasks(Kind::Check).filter(|(_, _, task)| task.verdict() == word).count()
+        };
         let counts = ["passed", "warned", "failed", "skipped"].map(|word| (count(word), word));
-        let phrases: Vec<String> = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}")).collect();
+        let phrases: Vec<String> = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, word)| format!("{count} {word}"))
+            .collect();
         if phrases.is_empty() { "none".to_owned() } else { phrases.join(", ") }
     }
 
@@ -60,10 +68,20 @@ impl RunRecord {
         for (position, variant) in self.variants.iter().enumerate() {
             for (name, task) in &variant.tasks {
                 let notes = task.audit.warnings().map(|note| (note.code.as_str(), &note.text));
-                for (code, message) in notes.chain((task.status == Status::Warned).then_some(("check_failed", &task.reason))) {
+                for (code, message) in notes.chain(
+                    (task.status == Status::Warned).then_some(("check_failed", &task.reason)),
+                ) {
                     if seen.insert((name, message)) {
-                        let within = if position == 0 { String::new() } else { format!(" in the variant `{}`", variant.name) };
-                        warnings.push(Warning { code: code.to_owned(), subject: task.kind.describe(name) + &within, message: message.clone() });
+                        let within = if position == 0 {
+                            String::new()
+                        } else {
+                            format!(" in the variant `{}`", variant.name)
+                        };
+                        warnings.push(Warning {
+                            code: code.to_owned(),
+                            subject: task.kind.describe(name) + &within,
+                            message: message.clone(),
+                        });
                     }
                 }
             }
@@ -194,7 +212,11 @@ impl TaskRecord {
 
     /// `step` for the main output, otherwise `step.output`.
     pub fn output_name(&self, task: &str, output: &str) -> String {
-        if self.outputs.get_index_of(output) == Some(0) { task.to_owned() } else { format!("{task}.{output}") }
+        if self.outputs.get_index_of(output) == Some(0) {
+            task.to_owned()
+        } else {
+            format!("{task}.{output}")
+        }
     }
 
     /// For a check: `passed`, `warned`, `failed` or `skipped`.

@@ -28,8 +28,17 @@ impl Store {
             let (time, _) = id.rsplit_once('-')?;
             Timestamp::strptime(format!("{ID_TIME} %z"), format!("{time} +0000")).ok()
         };
-        let after_last = self.run_ids(scenario).iter().rev().find_map(time_of).and_then(|last| last.checked_add(SignedDuration::from_millis(1)).ok());
-        format!("{}-{}", after_last.map_or(now, |earliest| earliest.max(now)).strftime(ID_TIME), &unique_suffix()[..4])
+        let after_last = self
+            .run_ids(scenario)
+            .iter()
+            .rev()
+            .find_map(time_of)
+            .and_then(|last| last.checked_add(SignedDuration::from_millis(1)).ok());
+        format!(
+            "{}-{}",
+            after_last.map_or(now, |earliest| earliest.max(now)).strftime(ID_TIME),
+            &unique_suffix()[..4]
+        )
     }
 
     /// Makes the run permanent. Its objects are on the disk before its record is.
@@ -46,11 +55,19 @@ impl Store {
     pub fn run(&self, scenario: &str, id: &str) -> Result<RunRecord> {
         let path = self.run_path(scenario, id);
         let sealed = fs::read(&path).map_err(|error| Diagnostic::io("read", &path, &error))?;
-        let record = unseal::<RunRecord>(&sealed).filter(|record| record.format <= RunRecord::FORMAT);
+        let record =
+            unseal::<RunRecord>(&sealed).filter(|record| record.format <= RunRecord::FORMAT);
         record.ok_or_else(|| match unseal::<serde::de::IgnoredAny>(&sealed) {
-            Some(_) => Diagnostic::new("unsupported_version", format!("{} was written by a later mezo", path.display())).help("Upgrade mezo."),
-            None => Diagnostic::new("damaged_record", format!("the run record {} is damaged", path.display()))
-                .help("Restore it from a backup, or delete it. Other runs are not affected."),
+            Some(_) => Diagnostic::new(
+                "unsupported_version",
+                format!("{} was written by a later mezo", path.display()),
+            )
+            .help("Upgrade mezo."),
+            None => Diagnostic::new(
+                "damaged_record",
+                format!("the run record {} is damaged", path.display()),
+            )
+            .help("Restore it from a backup, or delete it. Other runs are not affected."),
         })
     }
 
@@ -61,17 +78,29 @@ impl Store {
 
     /// A run by its id, by a start or end of it that is unique, or as `last` or `previous` good run.
     pub fn find_run(&self, scenario: &str, wanted: &str) -> Result<RunRecord> {
-        let unknown = |message: String| Diagnostic::new("unknown_run", message).help("`mezo log` lists the runs in this store.");
+        let unknown = |message: String| {
+            Diagnostic::new("unknown_run", message).help("`mezo log` lists the runs in this store.")
+        };
         if let Some(skipped) = ["last", "previous"].iter().position(|word| *word == wanted) {
-            let mut good = self.runs_newest_first(scenario).filter(|run| !run.as_ref().is_ok_and(|run| run.status != RunStatus::Ok));
+            let mut good = self
+                .runs_newest_first(scenario)
+                .filter(|run| !run.as_ref().is_ok_and(|run| run.status != RunStatus::Ok));
             let needed = ["no good run", "fewer than two good runs"][skipped];
-            return good.nth(skipped).unwrap_or_else(|| Err(unknown(format!("{} holds {needed} of `{scenario}`", self.root.display()))));
+            return good.nth(skipped).unwrap_or_else(|| {
+                Err(unknown(format!("{} holds {needed} of `{scenario}`", self.root.display())))
+            });
         }
         let ids = self.run_ids(scenario);
-        match ids.iter().filter(|id| id.starts_with(wanted) || id.ends_with(wanted)).collect::<Vec<_>>()[..] {
+        match ids
+            .iter()
+            .filter(|id| id.starts_with(wanted) || id.ends_with(wanted))
+            .collect::<Vec<_>>()[..]
+        {
             [id] => self.run(scenario, id),
             [] => Err(unknown(format!("`{scenario}` has no run `{wanted}`"))),
-            ref several => Err(unknown(format!("`{wanted}` fits {} runs of `{scenario}`", several.len()))),
+            ref several => {
+                Err(unknown(format!("`{wanted}` fits {} runs of `{scenario}`", several.len())))
+            }
         }
     }
 }
@@ -79,7 +108,8 @@ impl Store {
 /// Sorted; none if the folder cannot be read.
 pub(super) fn file_names(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let mut names: Vec<String> =
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.sort();
     names
 }

@@ -18,20 +18,33 @@ struct Known {
 impl Store {
     /// Stores the file at `path`, which the scenario calls `location`, and gives its bytes if they
     /// had to be read. The outer error is the file's, the inner one the store's.
-    pub fn snapshot(&self, path: &Path, location: &str) -> io::Result<Result<(Snapshot, Option<Vec<u8>>)>> {
+    pub fn snapshot(
+        &self,
+        path: &Path,
+        location: &str,
+    ) -> io::Result<Result<(Snapshot, Option<Vec<u8>>)>> {
         let metadata = fs::metadata(path)?;
         if !metadata.is_file() {
             return Err(io::Error::other("it is not an ordinary file"));
         }
-        let snapshot = |digest, bytes| Snapshot { location: location.to_owned(), digest, bytes, retrieved: None };
+        let snapshot = |digest, bytes| Snapshot {
+            location: location.to_owned(),
+            digest,
+            bytes,
+            retrieved: None,
+        };
         let key = Digest::of(std::path::absolute(path)?.as_os_str().as_encoded_bytes());
         let stamp = settled_stamp(&metadata);
         let known: Option<Known> = self.recall(Shelf::Files, &key);
-        if let Some(known) = known.filter(|known| stamp.as_ref() == Some(&known.stamp) && self.has(&known.digest)) {
+        if let Some(known) =
+            known.filter(|known| stamp.as_ref() == Some(&known.stamp) && self.has(&known.digest))
+        {
             return Ok(Ok((snapshot(known.digest, metadata.len()), None)));
         }
         let bytes = fs::read(path)?;
-        let stamp = stamp.filter(|before| fs::metadata(path).ok().and_then(|m| settled_stamp(&m)).as_ref() == Some(before));
+        let stamp = stamp.filter(|before| {
+            fs::metadata(path).ok().and_then(|m| settled_stamp(&m)).as_ref() == Some(before)
+        });
         Ok(self.put_bytes(&bytes).and_then(|digest| {
             if let Some(stamp) = stamp {
                 self.remember(Shelf::Files, &key, &Known { stamp, digest: digest.clone() })?;
@@ -47,7 +60,8 @@ impl Store {
 fn settled_stamp(m: &Metadata) -> Option<String> {
     use std::os::unix::fs::MetadataExt;
     const COARSEST_TICK_SECONDS: i64 = 2;
-    let settled = jiff::Timestamp::now().as_second() - m.ctime().max(m.mtime()) > COARSEST_TICK_SECONDS;
+    let settled =
+        jiff::Timestamp::now().as_second() - m.ctime().max(m.mtime()) > COARSEST_TICK_SECONDS;
     let times = [m.mtime(), m.mtime_nsec(), m.ctime(), m.ctime_nsec()];
     settled.then(|| format!("{} {} {} {times:?}", m.dev(), m.ino(), m.size()))
 }

@@ -14,7 +14,10 @@ fn scenarios(folder: &str, stem: &str) -> Vec<PathBuf> {
     let wanted = std::env::var("MEZO_CASE").unwrap_or_default();
     let is_scenario = |path: &PathBuf| {
         let name = path.file_name().unwrap().to_string_lossy();
-        name.starts_with(stem) && name.ends_with(".yaml") && !path.parent().unwrap().ends_with("recipes") && path.to_string_lossy().contains(&wanted)
+        name.starts_with(stem)
+            && name.ends_with(".yaml")
+            && !path.parent().unwrap().ends_with("recipes")
+            && path.to_string_lossy().contains(&wanted)
     };
     files_under(&repository(folder)).into_iter().filter(is_scenario).collect()
 }
@@ -24,20 +27,36 @@ fn run(scenario: &Path, settings: &[&str]) -> Result<BTreeSet<String>, String> {
     let (sandbox, path) = (Sandbox::new(), scenario.to_str().unwrap());
     let succeeded = |arguments: &[&str]| {
         let said = sandbox.mezo(&[arguments, &[path, "--json", "--offline"], settings].concat());
-        if said.code == Some(0) { Ok(said.json()) } else { Err(format!("{path}:\n{}", said.stderr)) }
+        if said.code == Some(0) {
+            Ok(said.json())
+        } else {
+            Err(format!("{path}:\n{}", said.stderr))
+        }
     };
     let outcome = succeeded(&["run"])?;
     if !outcome["checks"].as_array().unwrap().iter().any(|check| check["status"] == "passed") {
         return Err(format!("{path} checks nothing"));
     }
     let sampled = succeeded(&["trace", "--sample", "4"])?;
-    Ok(sampled.as_array().unwrap().iter().map(|result| result["op"].as_str().unwrap().to_owned()).collect())
+    Ok(sampled
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|result| result["op"].as_str().unwrap().to_owned())
+        .collect())
 }
 
 fn run_all(scenarios: &[PathBuf], settings: &[&str]) -> BTreeSet<String> {
     let results: Vec<_> = scenarios.par_iter().map(|scenario| run(scenario, settings)).collect();
-    let failures: Vec<&str> = results.iter().filter_map(|result| result.as_ref().err()).map(String::as_str).collect();
-    assert!(failures.is_empty(), "{} of {} failed:\n\n{}", failures.len(), scenarios.len(), failures.join("\n"));
+    let failures: Vec<&str> =
+        results.iter().filter_map(|result| result.as_ref().err()).map(String::as_str).collect();
+    assert!(
+        failures.is_empty(),
+        "{} of {} failed:\n\n{}",
+        failures.len(),
+        scenarios.len(),
+        failures.join("\n")
+    );
     results.into_iter().flatten().flatten().collect()
 }
 
@@ -50,11 +69,19 @@ fn cases_and_shipped_scenarios_pass_and_every_op_explains_its_cells() {
     // A scenario that downloads is tested against a local server instead.
     let is_local = |path: &PathBuf| !std::fs::read_to_string(path).unwrap().contains("base_url");
     let shipped = scenarios("scenarios", "scenario").into_iter().filter(is_local);
-    let explained = run_all(&scenarios("tests/cases", "scenario").into_iter().chain(shipped).collect::<Vec<_>>(), &[]);
+    let explained = run_all(
+        &scenarios("tests/cases", "scenario").into_iter().chain(shipped).collect::<Vec<_>>(),
+        &[],
+    );
 
     let index = Sandbox::new().mezo(&["ops", "--markdown"]).ok().stdout;
-    let ops = index.split("## Built-in recipes").next().unwrap().split("## Expressions").next().unwrap();
-    let untested: Vec<&str> = ops.lines().filter_map(|line| line.split('`').nth(1).filter(|_| line.starts_with('|'))).filter(|op| !explained.contains(*op)).collect();
+    let ops =
+        index.split("## Built-in recipes").next().unwrap().split("## Expressions").next().unwrap();
+    let untested: Vec<&str> = ops
+        .lines()
+        .filter_map(|line| line.split('`').nth(1).filter(|_| line.starts_with('|')))
+        .filter(|op| !explained.contains(*op))
+        .collect();
     assert!(untested.is_empty() || is_filtered(), "no case or scenario runs {untested:?}");
 }
 

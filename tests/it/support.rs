@@ -21,7 +21,8 @@ pub fn shared(test: &str) -> Option<PathBuf> {
         return Some(folder.canonicalize().unwrap());
     }
     // Written past the test runner's capture, so that it shows on a passing run.
-    writeln!(std::io::stderr(), "SKIPPED {test}: no third-party data at {}", folder.display()).unwrap();
+    writeln!(std::io::stderr(), "SKIPPED {test}: no third-party data at {}", folder.display())
+        .unwrap();
     None
 }
 
@@ -101,7 +102,11 @@ pub struct Said {
 impl From<std::process::Output> for Said {
     fn from(output: std::process::Output) -> Said {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Said { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Said {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
@@ -132,28 +137,37 @@ impl Said {
     /// Standard error holds all of `parts`.
     #[track_caller]
     pub fn complains(self, parts: &[&str]) -> Said {
-        parts.iter().for_each(|part| assert!(self.stderr.contains(part), "no {part:?} in:\n{}", self.stderr));
+        parts.iter().for_each(|part| {
+            assert!(self.stderr.contains(part), "no {part:?} in:\n{}", self.stderr)
+        });
         self
     }
 
     /// Standard output holds all of `parts`.
     #[track_caller]
     pub fn prints(self, parts: &[&str]) -> Said {
-        parts.iter().for_each(|part| assert!(self.stdout.contains(part), "no {part:?} in:\n{}", self.stdout));
+        parts.iter().for_each(|part| {
+            assert!(self.stdout.contains(part), "no {part:?} in:\n{}", self.stdout)
+        });
         self
     }
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
     }
 
     /// From `run --json` or `plan --json`: the steps with that status, as `name` or `name@variant`, sorted.
     pub fn steps(&self, status: &str) -> Vec<String> {
         let json = self.json();
-        let steps = json["steps"].as_array().unwrap().iter().filter(|step| step["status"] == status);
-        let name = |step: &Value| format!("{}@{}", step["name"].as_str().unwrap(), step["variant"].as_str().unwrap());
-        let mut names: Vec<String> = steps.map(|step| name(step).trim_end_matches("@base").to_owned()).collect();
+        let steps =
+            json["steps"].as_array().unwrap().iter().filter(|step| step["status"] == status);
+        let name = |step: &Value| {
+            format!("{}@{}", step["name"].as_str().unwrap(), step["variant"].as_str().unwrap())
+        };
+        let mut names: Vec<String> =
+            steps.map(|step| name(step).trim_end_matches("@base").to_owned()).collect();
         names.sort();
         names
     }
@@ -164,22 +178,39 @@ impl Said {
         let mut keys = vec![Vec::new()];
         for dim in json["dims"].as_array().unwrap() {
             let labels = dim["labels"].as_array().unwrap();
-            keys = keys.iter().flat_map(|key| labels.iter().map(move |label| [key.clone(), vec![label.as_str().unwrap()]].concat())).collect();
+            keys = keys
+                .iter()
+                .flat_map(|key| {
+                    labels
+                        .iter()
+                        .map(move |label| [key.clone(), vec![label.as_str().unwrap()]].concat())
+                })
+                .collect();
         }
-        let number = |value: &Value| value.as_f64().or_else(|| value.as_str()?.parse().ok()).unwrap_or(f64::NAN);
-        keys.iter().map(|key| key.join("/")).zip(json["values"].as_array().unwrap().iter().map(number)).collect()
+        let number = |value: &Value| {
+            value.as_f64().or_else(|| value.as_str()?.parse().ok()).unwrap_or(f64::NAN)
+        };
+        keys.iter()
+            .map(|key| key.join("/"))
+            .zip(json["values"].as_array().unwrap().iter().map(number))
+            .collect()
     }
 }
 
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
 }
 
 /// The files under `folder`, sorted.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
-    let mut files: Vec<PathBuf> = entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect();
+    let mut files: Vec<PathBuf> = entries
+        .flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] })
+        .collect();
     files.sort();
     files
 }

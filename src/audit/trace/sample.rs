@@ -22,11 +22,21 @@ impl Tracer<'_> {
         let mut sampled = Vec::new();
         for (name, task) in self.pipeline.tasks.iter().filter(|(_, task)| task.role == Role::Step) {
             let Some(call) = task.call() else { continue };
-            for output in task.outputs().iter().filter(|output| call.op.lacks(output.name).is_none()) {
-                let target = Target { task: name.clone(), output: output.name.to_owned(), previous: false };
+            for output in
+                task.outputs().iter().filter(|output| call.op.lacks(output.name).is_none())
+            {
+                let target =
+                    Target { task: name.clone(), output: output.name.to_owned(), previous: false };
                 let name = self.pipeline.display(&target);
-                let tested = self.test_cells(&target, cells).map_err(|error| task.place(error).context(format!("`{name}`")))?;
-                sampled.extend((tested > 0).then_some(Sampled { name, op: call.op.name(), output: output.name, cells: tested }));
+                let tested = self
+                    .test_cells(&target, cells)
+                    .map_err(|error| task.place(error).context(format!("`{name}`")))?;
+                sampled.extend((tested > 0).then_some(Sampled {
+                    name,
+                    op: call.op.name(),
+                    output: output.name,
+                    cells: tested,
+                }));
             }
         }
         Ok(sampled)
@@ -39,9 +49,16 @@ impl Tracer<'_> {
             return Ok(0);
         }
         // Steps of the golden ratio never fall into step with the length of a row.
-        let spread = (0..cells.min(array.len())).map(|at| if cells >= array.len() { at } else { ((at as f64 * GOLDEN_RATIO).fract() * array.len() as f64) as usize });
+        let spread = (0..cells.min(array.len())).map(|at| {
+            if cells >= array.len() {
+                at
+            } else {
+                ((at as f64 * GOLDEN_RATIO).fract() * array.len() as f64) as usize
+            }
+        });
         let largest = array.largest();
-        let offsets: BTreeSet<usize> = spread.chain(array.values().iter().position(|value| value.abs() == largest)).collect();
+        let offsets: BTreeSet<usize> =
+            spread.chain(array.values().iter().position(|value| value.abs() == largest)).collect();
         for &at in &offsets {
             let (cell, value) = (array.cell(at), array.values()[at]);
             let Some((term, scope)) = self.working(target, &cell)? else { continue };
@@ -52,13 +69,27 @@ impl Tracer<'_> {
     }
 
     /// Follows the working into the expressions of up to `budget` input cells.
-    fn test_inputs(&self, target: &Target, term: &Term, scope: &Scope, budget: &mut usize) -> Result<()> {
+    fn test_inputs(
+        &self,
+        target: &Target,
+        term: &Term,
+        scope: &Scope,
+        budget: &mut usize,
+    ) -> Result<()> {
         let terms: &[Term] = match &term.working {
             Working::Cell(Holder::Input(slot), cell) if *budget > 0 => {
                 *budget -= 1;
-                return self.require(target, &scope.input_working(*slot, cell, term.value)?.0, term.value, &format!(" of an input{}", cell.phrase()));
+                return self.require(
+                    target,
+                    &scope.input_working(*slot, cell, term.value)?.0,
+                    term.value,
+                    &format!(" of an input{}", cell.phrase()),
+                );
             }
-            Working::Sum(terms) | Working::Product(terms) | Working::Function(_, terms) | Working::Derived(terms) => terms,
+            Working::Sum(terms)
+            | Working::Product(terms)
+            | Working::Function(_, terms)
+            | Working::Derived(terms) => terms,
             Working::Quotient(pair) => &pair[..],
             _ => &[],
         };
@@ -69,7 +100,12 @@ impl Tracer<'_> {
         if self.adds_up(target, term, value)? {
             return Ok(());
         }
-        let message = format!("the working{place} gives {}, but the cell is {}", number::seen(term.value), number::seen(value));
-        Err(Diagnostic::new("working_mismatch", message).help("If this build of mezo made the run, please report it."))
+        let message = format!(
+            "the working{place} gives {}, but the cell is {}",
+            number::seen(term.value),
+            number::seen(value)
+        );
+        Err(Diagnostic::new("working_mismatch", message)
+            .help("If this build of mezo made the run, please report it."))
     }
 }

@@ -108,12 +108,29 @@ impl Tracer<'_> {
         let value = self.value(view)?.publishable()?;
         let array = value.array("the value to trace")?;
         if array.len() != 1 {
-            let example = if array.len() > 1 { format!(" For example, add {}.", array.cell(0)) } else { String::new() };
-            let message = format!("a trace starts from one cell, but this has {} over {}", text::count(array.len(), "cell"), dim_names(array.dims()));
-            return Err(Diagnostic::new("incomplete_cell", message).help(format!("Pick a label of each dimension.{example}")));
+            let example = if array.len() > 1 {
+                format!(" For example, add {}.", array.cell(0))
+            } else {
+                String::new()
+            };
+            let message = format!(
+                "a trace starts from one cell, but this has {} over {}",
+                text::count(array.len(), "cell"),
+                dim_names(array.dims())
+            );
+            return Err(Diagnostic::new("incomplete_cell", message)
+                .help(format!("Pick a label of each dimension.{example}")));
         }
-        let (term, scope) = self.working(view, &array.cell(0))?.ok_or_else(|| Diagnostic::internal("a view is no step"))?;
-        let mut growth = Growth { tracer: self, limits, nodes: Vec::new(), buds: BTreeMap::new(), leaves: IndexMap::new() };
+        let (term, scope) = self
+            .working(view, &array.cell(0))?
+            .ok_or_else(|| Diagnostic::internal("a view is no step"))?;
+        let mut growth = Growth {
+            tracer: self,
+            limits,
+            nodes: Vec::new(),
+            buds: BTreeMap::new(),
+            leaves: IndexMap::new(),
+        };
         let root = growth.add(term, &scope, Spot { detour: 0, depth: 0 })?;
         growth.open_buds()?;
         growth.locate_leaves()?;
@@ -122,8 +139,19 @@ impl Tracer<'_> {
 
     fn about(&self, name: &str) -> About {
         let task = &self.pipeline.tasks[name];
-        let file = self.tasks.borrow().get(name).and_then(|record| Some(record.snapshot.as_ref()?.location.clone()));
-        About { op: task.op_name().to_owned(), script: task.span.script.path.clone(), line: task.span.line(), file, note: task.note.clone(), cite: task.cite.clone() }
+        let file = self
+            .tasks
+            .borrow()
+            .get(name)
+            .and_then(|record| Some(record.snapshot.as_ref()?.location.clone()));
+        About {
+            op: task.op_name().to_owned(),
+            script: task.span.script.path.clone(),
+            line: task.span.line(),
+            file,
+            note: task.note.clone(),
+            cite: task.cite.clone(),
+        }
     }
 }
 
@@ -135,18 +163,32 @@ impl<'a> Growth<'_, 'a> {
 
     fn add(&mut self, term: Term, scope: &Scope<'a>, spot: Spot) -> Result<usize> {
         let Term { label, value, working } = term;
-        let mut node = Node { label: text::reveal(&label), value: Figure(value), ..Node::default() };
+        let mut node =
+            Node { label: text::reveal(&label), value: Figure(value), ..Node::default() };
         let (kind, terms) = match working {
             Working::Cell(Holder::Input(slot), cell) => {
                 let (mut inner, scope) = scope.input_working(slot, &cell, value)?;
-                inner.label = [label, inner.label].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
+                inner.label = [label, inner.label]
+                    .into_iter()
+                    .filter(|part| !part.is_empty())
+                    .collect::<Vec<_>>()
+                    .join(": ");
                 return self.add(inner, &scope, spot);
             }
-            Working::Cell(holder, cell) => return self.add_cell(node, scope.targets(&holder).remove(0), scope.frame.slice.joined(&cell), spot),
+            Working::Cell(holder, cell) => {
+                return self.add_cell(
+                    node,
+                    scope.targets(&holder).remove(0),
+                    scope.frame.slice.joined(&cell),
+                    spot,
+                );
+            }
             Working::Whole(holder) => return self.add_whole(node, &holder, scope),
             Working::Records(holder, rows) => return self.add_records(node, &holder, &rows, scope),
             Working::Constant => (NodeKind::Constant, Vec::new()),
-            Working::Sum(mut terms) if terms.len() == 1 && (label.is_empty() || terms[0].label.is_empty()) => {
+            Working::Sum(mut terms)
+                if terms.len() == 1 && (label.is_empty() || terms[0].label.is_empty()) =>
+            {
                 let only = terms.remove(0);
                 return self.add(Term { label: label + &only.label, ..only }, scope, spot);
             }
@@ -162,7 +204,10 @@ impl<'a> Growth<'_, 'a> {
         node.kind = kind;
         let (shown, rest) = self.cut(kind, terms);
         let ranks = ranks(kind, &shown);
-        let children = shown.into_iter().zip(ranks).map(|(term, rank)| self.add(term, scope, Spot { detour: spot.detour + rank, ..spot }));
+        let children = shown
+            .into_iter()
+            .zip(ranks)
+            .map(|(term, rank)| self.add(term, scope, Spot { detour: spot.detour + rank, ..spot }));
         let mut children: Vec<usize> = children.collect::<Result<_>>()?;
         children.extend(rest.map(|rest| self.push(rest, Vec::new())));
         Ok(self.push(node, children))
@@ -170,18 +215,36 @@ impl<'a> Growth<'_, 'a> {
 
     /// The terms to show, and a node for the others. Only a list that is too long is sorted.
     fn cut(&self, kind: NodeKind, mut terms: Vec<Term>) -> (Vec<Term>, Option<Node>) {
-        let width = if kind == NodeKind::Sum { self.limits.width } else { self.limits.width.max(8) };
+        let width =
+            if kind == NodeKind::Sum { self.limits.width } else { self.limits.width.max(8) };
         if terms.len() <= width.saturating_add(1) || kind == NodeKind::Product {
             return (terms, None);
         }
         terms.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
         let others = terms.split_off(width);
-        let value = if kind == NodeKind::Sum { number::sum(others.iter().map(|term| term.value)) } else { MISSING };
-        (terms, Some(Node { kind: NodeKind::Rest, value: Figure(value), label: format!("{} smaller terms", others.len()), ..Node::default() }))
+        let value = if kind == NodeKind::Sum {
+            number::sum(others.iter().map(|term| term.value))
+        } else {
+            MISSING
+        };
+        (
+            terms,
+            Some(Node {
+                kind: NodeKind::Rest,
+                value: Figure(value),
+                label: format!("{} smaller terms", others.len()),
+                ..Node::default()
+            }),
+        )
     }
 
     fn named(&self, node: Node, kind: NodeKind, target: &Target) -> Node {
-        Node { kind, name: self.tracer.pipeline.display(target), about: Some(self.tracer.about(&target.task)), ..node }
+        Node {
+            kind,
+            name: self.tracer.pipeline.display(target),
+            about: Some(self.tracer.about(&target.task)),
+            ..node
+        }
     }
 
     fn is_source(&self, task: &str) -> bool {
@@ -192,39 +255,83 @@ impl<'a> Growth<'_, 'a> {
         let value = self.tracer.value(&target)?;
         let array = value.array("the value")?;
         let kind = if self.is_source(&target.task) { NodeKind::Source } else { NodeKind::Step };
-        let node = Node { cell: array.cell(cell.offset(array.dims())?), ..self.named(node, kind, &target) };
+        let node = Node {
+            cell: array.cell(cell.offset(array.dims())?),
+            ..self.named(node, kind, &target)
+        };
         let at = self.push(node, Vec::new());
         match kind {
             NodeKind::Source => self.leaves.entry(target.task).or_default().push((at, None)),
-            _ => drop(self.buds.insert((spot.detour, Reverse(spot.depth), at), Bud { target, depth: spot.depth })),
+            _ => {
+                drop(self.buds.insert(
+                    (spot.detour, Reverse(spot.depth), at),
+                    Bud { target, depth: spot.depth },
+                ))
+            }
         }
         Ok(at)
     }
 
     fn add_whole(&mut self, node: Node, holder: &Holder, scope: &Scope) -> Result<usize> {
         let targets = scope.targets(holder);
-        let within = if scope.frame.slice.is_empty() { node.label.clone() } else { format!("for {}", scope.frame.slice) };
+        let within = if scope.frame.slice.is_empty() {
+            node.label.clone()
+        } else {
+            format!("for {}", scope.frame.slice)
+        };
         let (mut node, upstream) = match (scope.expression(holder), &targets[..]) {
-            (None, [only]) => (self.named(node, NodeKind::Whole, only), self.sources_behind(&targets, Some(&only.task))),
-            (expression, _) => (Node { kind: NodeKind::Whole, name: expression.unwrap_or_default().to_owned(), ..node }, self.sources_behind(&targets, None)),
+            (None, [only]) => (
+                self.named(node, NodeKind::Whole, only),
+                self.sources_behind(&targets, Some(&only.task)),
+            ),
+            (expression, _) => (
+                Node {
+                    kind: NodeKind::Whole,
+                    name: expression.unwrap_or_default().to_owned(),
+                    ..node
+                },
+                self.sources_behind(&targets, None),
+            ),
         };
         node.label = within;
-        let sources: Vec<Node> = upstream.into_iter().map(|source| self.named(Node { value: Figure(MISSING), ..Node::default() }, NodeKind::Source, &Target::main_of(source))).collect();
+        let sources: Vec<Node> = upstream
+            .into_iter()
+            .map(|source| {
+                self.named(
+                    Node { value: Figure(MISSING), ..Node::default() },
+                    NodeKind::Source,
+                    &Target::main_of(source),
+                )
+            })
+            .collect();
         let children = sources.into_iter().map(|source| self.push(source, Vec::new())).collect();
         Ok(self.push(node, children))
     }
 
     fn sources_behind(&self, targets: &[Target], except: Option<&str>) -> Vec<String> {
-        let mut upstream: IndexSet<&str> = targets.iter().map(|target| target.task.as_str()).collect();
+        let mut upstream: IndexSet<&str> =
+            targets.iter().map(|target| target.task.as_str()).collect();
         let mut next = 0;
         while let Some(&name) = upstream.get_index(next) {
-            upstream.extend(self.tracer.pipeline.tasks[name].targets().map(|target| target.task.as_str()));
+            upstream.extend(
+                self.tracer.pipeline.tasks[name].targets().map(|target| target.task.as_str()),
+            );
             next += 1;
         }
-        upstream.into_iter().filter(|name| self.is_source(name) && Some(*name) != except).map(str::to_owned).collect()
+        upstream
+            .into_iter()
+            .filter(|name| self.is_source(name) && Some(*name) != except)
+            .map(str::to_owned)
+            .collect()
     }
 
-    fn add_records(&mut self, node: Node, holder: &Holder, rows: &[usize], scope: &Scope) -> Result<usize> {
+    fn add_records(
+        &mut self,
+        node: Node,
+        holder: &Holder,
+        rows: &[usize],
+        scope: &Scope,
+    ) -> Result<usize> {
         let target = scope.targets(holder).remove(0);
         if !self.is_source(&target.task) {
             return self.add_whole(node, holder, scope);
@@ -235,15 +342,32 @@ impl<'a> Growth<'_, 'a> {
         let mut children = Vec::new();
         for row in rows.iter().take(self.limits.width.max(8)).map(|&row| in_whole[row]) {
             let record = table.take(&[row])?;
-            let fields = record.columns()?.into_iter().take(8).map(|(name, column)| format!("{name}={}", column.cell_text(0)));
-            let record = Node { label: fields.collect::<Vec<_>>().join(", "), ..self.named(node.clone(), NodeKind::Source, &target) };
+            let fields = record
+                .columns()?
+                .into_iter()
+                .take(8)
+                .map(|(name, column)| format!("{name}={}", column.cell_text(0)));
+            let record = Node {
+                label: fields.collect::<Vec<_>>().join(", "),
+                ..self.named(node.clone(), NodeKind::Source, &target)
+            };
             children.push(self.push(record, Vec::new()));
-            self.leaves.entry(target.task.clone()).or_default().push((self.nodes.len() - 1, Some(row)));
+            self.leaves
+                .entry(target.task.clone())
+                .or_default()
+                .push((self.nodes.len() - 1, Some(row)));
         }
         if let [only] = children[..] {
             return Ok(only);
         }
-        Ok(self.push(Node { kind: NodeKind::Derived, label: format!("{} of `{}`", text::count(rows.len(), "record"), target.task), ..node }, children))
+        Ok(self.push(
+            Node {
+                kind: NodeKind::Derived,
+                label: format!("{} of `{}`", text::count(rows.len(), "record"), target.task),
+                ..node
+            },
+            children,
+        ))
     }
 
     fn open_buds(&mut self) -> Result<()> {
@@ -261,7 +385,9 @@ impl<'a> Growth<'_, 'a> {
                 let adds_up = self.tracer.adds_up(&target, &term, value.0)?;
                 let child = self.add(term, &scope, Spot { detour, depth: depth + 1 })?;
                 self.nodes[at].1.push(child);
-                (!adds_up).then(|| format!("DOES NOT ADD UP: this build of mezo works the cell out as {found}"))
+                (!adds_up).then(|| {
+                    format!("DOES NOT ADD UP: this build of mezo works the cell out as {found}")
+                })
             } else {
                 None
             };
@@ -274,14 +400,36 @@ impl<'a> Growth<'_, 'a> {
     fn locate_leaves(&mut self) -> Result<()> {
         for (name, leaves) in std::mem::take(&mut self.leaves) {
             let task = &self.tracer.pipeline.tasks[&name];
-            let Some(snapshot) = self.tracer.tasks.borrow().get(&name).and_then(|record| record.snapshot.clone()) else { continue };
-            let spec = if let Work::Read { spec, .. } = &task.work { spec } else { &SourceSpec::default() };
-            let (file, bytes) = (reading_name(task, Some(&snapshot)), self.tracer.session.store.bytes(&snapshot.digest)?);
+            let Some(snapshot) =
+                self.tracer.tasks.borrow().get(&name).and_then(|record| record.snapshot.clone())
+            else {
+                continue;
+            };
+            let spec = if let Work::Read { spec, .. } = &task.work {
+                spec
+            } else {
+                &SourceSpec::default()
+            };
+            let (file, bytes) = (
+                reading_name(task, Some(&snapshot)),
+                self.tracer.session.store.bytes(&snapshot.digest)?,
+            );
             let origins = match leaves.iter().map(|&(_, row)| row).collect::<Option<Vec<usize>>>() {
                 Some(rows) => formats::locate_records(spec, file, &bytes, &rows)?,
-                None => formats::locate(spec, file, &bytes, &leaves.iter().map(|&(at, _)| self.nodes[at].0.cell.clone()).collect::<Vec<_>>())?,
+                None => formats::locate(
+                    spec,
+                    file,
+                    &bytes,
+                    &leaves
+                        .iter()
+                        .map(|&(at, _)| self.nodes[at].0.cell.clone())
+                        .collect::<Vec<_>>(),
+                )?,
             };
-            leaves.iter().zip(origins).for_each(|(&(at, _), origin)| self.nodes[at].0.origin = Some(origin));
+            leaves
+                .iter()
+                .zip(origins)
+                .for_each(|(&(at, _), origin)| self.nodes[at].0.origin = Some(origin));
         }
         Ok(())
     }
@@ -297,7 +445,13 @@ impl<'a> Growth<'_, 'a> {
 fn ranks(kind: NodeKind, terms: &[Term]) -> Vec<usize> {
     let leads = |term: &Term| !matches!(term.working, Working::Constant | Working::Whole(_));
     let rank = |(at, term): (usize, &Term)| match kind {
-        NodeKind::Sum => terms.iter().enumerate().filter(|&(other, t)| leads(t) && (t.value.abs(), Reverse(other)) > (term.value.abs(), Reverse(at))).count(),
+        NodeKind::Sum => terms
+            .iter()
+            .enumerate()
+            .filter(|&(other, t)| {
+                leads(t) && (t.value.abs(), Reverse(other)) > (term.value.abs(), Reverse(at))
+            })
+            .count(),
         _ => usize::from(terms[..at].iter().any(leads)),
     };
     terms.iter().enumerate().map(rank).collect()

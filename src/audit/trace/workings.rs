@@ -40,39 +40,73 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(session: &'a Session<'a>, pipeline: &'a Pipeline, replay: Option<Replay<'a>>) -> Tracer<'a> {
-        Tracer { session, pipeline, replay, tasks: RefCell::default(), values: RefCell::default(), frames: RefCell::default() }
+    pub fn new(
+        session: &'a Session<'a>,
+        pipeline: &'a Pipeline,
+        replay: Option<Replay<'a>>,
+    ) -> Tracer<'a> {
+        Tracer {
+            session,
+            pipeline,
+            replay,
+            tasks: RefCell::default(),
+            values: RefCell::default(),
+            frames: RefCell::default(),
+        }
     }
 
     pub fn value(&self, target: &Target) -> Result<Value> {
         if let Some(known) = self.values.borrow().get(target) {
             return Ok(known.clone());
         }
-        let first = |errors: Vec<Diagnostic>| errors.into_iter().next().unwrap_or_else(|| Diagnostic::internal("no value and no error"));
-        let (value, tasks) = self.session.value_with_tasks(self.pipeline, target, self.replay).map_err(first)?;
+        let first = |errors: Vec<Diagnostic>| {
+            errors
+                .into_iter()
+                .next()
+                .unwrap_or_else(|| Diagnostic::internal("no value and no error"))
+        };
+        let (value, tasks) =
+            self.session.value_with_tasks(self.pipeline, target, self.replay).map_err(first)?;
         self.tasks.borrow_mut().extend(tasks);
         self.values.borrow_mut().insert(target.clone(), value.clone());
         Ok(value)
     }
 
     /// The working of a cell of a step's output; `None` for a source.
-    pub(super) fn working(&self, target: &Target, cell: &Cell) -> Result<Option<(Term, Scope<'a>)>> {
+    pub(super) fn working(
+        &self,
+        target: &Target,
+        cell: &Cell,
+    ) -> Result<Option<(Term, Scope<'a>)>> {
         let Some(call) = self.pipeline.tasks[&target.task].call() else { return Ok(None) };
         let frame = self.frame(&target.task, call, cell)?;
-        let outputs = |output: &str| Slice(&frame.slice).cut(&self.value(&Target { output: output.to_owned(), ..target.clone() })?);
+        let outputs = |output: &str| {
+            Slice(&frame.slice)
+                .cut(&self.value(&Target { output: output.to_owned(), ..target.clone() })?)
+        };
         let trail = Trail::new(&frame.inputs, &outputs);
         let inner: Cell = cell.iter().filter(|(dim, _)| frame.slice.get(dim).is_none()).collect();
         let term = match frame.inputs.iter().any(Value::is_confidential) {
-            true => Term::derived(AGGREGATE, trail.output(&target.output)?.get(&inner)?, trail.all_inputs()),
+            true => Term::derived(
+                AGGREGATE,
+                trail.output(&target.output)?.get(&inner)?,
+                trail.all_inputs(),
+            ),
             false => call.op.explain(&trail, &target.output, &inner)?,
         };
         Ok(Some((term, Scope { frame, slot: None })))
     }
 
     fn frame(&self, task: &str, call: &'a Call, cell: &Cell) -> Result<Rc<Frame<'a>>> {
-        let whole = call.inputs.iter().map(|input| input.targets.iter().map(|target| self.value(target)).collect());
+        let whole = call
+            .inputs
+            .iter()
+            .map(|input| input.targets.iter().map(|target| self.value(target)).collect());
         let whole: Vec<Vec<Value>> = whole.collect::<Result<_>>()?;
-        let slice: Cell = Slice::dims(call, &whole)?.iter().map(|dim| Ok((dim.name.clone(), cell.label(&dim.name)?))).collect::<Result<_>>()?;
+        let slice: Cell = Slice::dims(call, &whole)?
+            .iter()
+            .map(|dim| Ok((dim.name.clone(), cell.label(&dim.name)?)))
+            .collect::<Result<_>>()?;
         let key = (task.to_owned(), slice.to_string());
         if let Some(known) = self.frames.borrow().get(&key) {
             return Ok(known.clone());
@@ -80,9 +114,16 @@ impl<'a> Tracer<'a> {
         let values = Slice(&slice).values(&whole)?;
         let inputs = Slice::inputs(call, &values)?;
         let explainers = call.inputs.iter().zip(values).map(|(input, values)| {
-            (!values.iter().any(Value::is_confidential)).then(|| Explainer::new(input.expression.clone(), values))
+            (!values.iter().any(Value::is_confidential))
+                .then(|| Explainer::new(input.expression.clone(), values))
         });
-        let frame = Rc::new(Frame { task: task.to_owned(), call, slice, inputs, explainers: explainers.collect() });
+        let frame = Rc::new(Frame {
+            task: task.to_owned(),
+            call,
+            slice,
+            inputs,
+            explainers: explainers.collect(),
+        });
         self.frames.borrow_mut().insert(key, frame.clone());
         Ok(frame)
     }
@@ -91,7 +132,9 @@ impl<'a> Tracer<'a> {
     pub(super) fn adds_up(&self, target: &Target, term: &Term, value: f64) -> Result<bool> {
         let largest = self.value(target)?.array("the result")?.largest();
         let allowed = (1e-7 * magnitude(term)).max(1e-10 * largest);
-        Ok(term.value == value || (term.value - value).abs() <= allowed || (term.value.is_nan() && value.is_nan()))
+        Ok(term.value == value
+            || (term.value - value).abs() <= allowed
+            || (term.value.is_nan() && value.is_nan()))
     }
 }
 
@@ -114,7 +157,11 @@ impl<'a> Scope<'a> {
             Some(explainer) => explainer.explain(cell)?,
             None => {
                 let references = 0..self.frame.call.inputs[slot].targets.len();
-                Term::derived(AGGREGATE, value, references.map(|at| Term::new(MISSING, Working::Whole(Holder::Reference(at)))))
+                Term::derived(
+                    AGGREGATE,
+                    value,
+                    references.map(|at| Term::new(MISSING, Working::Whole(Holder::Reference(at)))),
+                )
             }
         };
         Ok((term, Scope { frame: self.frame.clone(), slot: Some(slot) }))
@@ -125,14 +172,22 @@ impl<'a> Scope<'a> {
         let inputs = &self.frame.call.inputs;
         match holder {
             Holder::Input(slot) => inputs[*slot].targets.clone(),
-            Holder::Output(output) => vec![Target { task: self.frame.task.clone(), output: output.clone(), previous: false }],
-            Holder::Reference(at) => self.slot.map(|slot| inputs[slot].targets[*at].clone()).into_iter().collect(),
+            Holder::Output(output) => vec![Target {
+                task: self.frame.task.clone(),
+                output: output.clone(),
+                previous: false,
+            }],
+            Holder::Reference(at) => {
+                self.slot.map(|slot| inputs[slot].targets[*at].clone()).into_iter().collect()
+            }
         }
     }
 
     /// The text of an input's expression, unless it is a plain name.
     pub fn expression(&self, holder: &Holder) -> Option<&'a str> {
         let Holder::Input(slot) = holder else { return None };
-        Some(&self.frame.call.inputs[*slot].expression).filter(|expression| !expression.is_plain_reference()).map(|expression| expression.source())
+        Some(&self.frame.call.inputs[*slot].expression)
+            .filter(|expression| !expression.is_plain_reference())
+            .map(|expression| expression.source())
     }
 }

@@ -11,14 +11,20 @@ const MOST_STEPS: usize = 80;
 pub fn solve(multiply: impl Fn(MatRef<f64>) -> Mat<f64>, right: MatRef<f64>) -> Option<Mat<f64>> {
     let mut spaces: Vec<Space> = right.col_iter().map(Space::new).collect();
     for _ in 0..MOST_STEPS {
-        let mut open: Vec<&mut Space> = spaces.iter_mut().filter(|space| !space.has_converged()).collect();
+        let mut open: Vec<&mut Space> =
+            spaces.iter_mut().filter(|space| !space.has_converged()).collect();
         if open.is_empty() {
-            let solutions: Vec<Col<f64>> = spaces.iter().map(|space| space.solution(right.nrows())).collect();
+            let solutions: Vec<Col<f64>> =
+                spaces.iter().map(|space| space.solution(right.nrows())).collect();
             return Some(Mat::from_fn(right.nrows(), right.ncols(), |at, k| solutions[k][at]));
         }
-        let newest = Mat::from_fn(right.nrows(), open.len(), |at, k| open[k].basis[open[k].basis.len() - 1][at]);
+        let newest = Mat::from_fn(right.nrows(), open.len(), |at, k| {
+            open[k].basis[open[k].basis.len() - 1][at]
+        });
         let images = &newest - multiply(newest.as_ref());
-        open.iter_mut().zip(images.col_iter()).for_each(|(space, image)| space.extend(image.to_owned()));
+        open.iter_mut()
+            .zip(images.col_iter())
+            .for_each(|(space, image)| space.extend(image.to_owned()));
     }
     None
 }
@@ -38,7 +44,13 @@ struct Space {
 impl Space {
     fn new(right: ColRef<f64>) -> Space {
         let norm = right.norm_l2();
-        Space { basis: vec![right / norm], triangle: Vec::new(), rotations: Vec::new(), right: vec![norm], goal: RELATIVE_RESIDUAL * norm }
+        Space {
+            basis: vec![right / norm],
+            triangle: Vec::new(),
+            rotations: Vec::new(),
+            right: vec![norm],
+            goal: RELATIVE_RESIDUAL * norm,
+        }
     }
 
     fn has_converged(&self) -> bool {
@@ -51,12 +63,16 @@ impl Space {
         for _ in 0..2 {
             for (entry, vector) in column.iter_mut().zip(&self.basis) {
                 let overlap: f64 = vector.transpose() * &image;
-                faer::zip!(&mut image, vector).for_each(|faer::unzip!(own, other)| *own -= overlap * *other);
+                faer::zip!(&mut image, vector)
+                    .for_each(|faer::unzip!(own, other)| *own -= overlap * *other);
                 *entry += overlap;
             }
         }
         for (at, &(cosine, sine)) in self.rotations.iter().enumerate() {
-            (column[at], column[at + 1]) = (cosine * column[at] + sine * column[at + 1], cosine * column[at + 1] - sine * column[at]);
+            (column[at], column[at + 1]) = (
+                cosine * column[at] + sine * column[at + 1],
+                cosine * column[at + 1] - sine * column[at],
+            );
         }
         let (last, below) = (column.len() - 1, image.norm_l2());
         let diagonal = column[last].hypot(below);
@@ -73,7 +89,10 @@ impl Space {
         let (mut weights, mut solution) = (self.right.clone(), Col::zeros(size));
         for (at, column) in self.triangle.iter().enumerate().rev() {
             let weight = weights[at] / column[at];
-            weights[..at].iter_mut().zip(column).for_each(|(earlier, entry)| *earlier -= weight * entry);
+            weights[..at]
+                .iter_mut()
+                .zip(column)
+                .for_each(|(earlier, entry)| *earlier -= weight * entry);
             solution += &self.basis[at] * weight;
         }
         solution

@@ -13,7 +13,9 @@ use faer::{Mat, MatRef};
 
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, cell_count, number, text};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, cell_count, number, text,
+};
 
 /// Below this size a factorisation costs next to nothing.
 const SMALLEST_FOR_GMRES: usize = 300;
@@ -62,13 +64,20 @@ impl Leontief {
             return Err(Diagnostic::new("empty_selection", "the table has no sectors"));
         }
         let (sums, sizes) = product::column_sums(table.values(), scale.len());
-        let idle: Vec<usize> = (0..scale.len()).filter(|&j| scale[j] == 0.0 && sizes[j] != 0.0).collect();
+        let idle: Vec<usize> =
+            (0..scale.len()).filter(|&j| scale[j] == 0.0 && sizes[j] != 0.0).collect();
         if !idle.is_empty() {
-            let named = idle.iter().map(|&j| format!("`{}` ({})", Cell::at(&dims, j).account(), number::seen(sums[j])));
-            let message = format!("inputs are bought without any output by {}", text::join_up_to(named, 8));
-            return Err(Diagnostic::new("inputs_without_output", message).help("Correct the output, or merge the sector with another."));
+            let named = idle.iter().map(|&j| {
+                format!("`{}` ({})", Cell::at(&dims, j).account(), number::seen(sums[j]))
+            });
+            let message =
+                format!("inputs are bought without any output by {}", text::join_up_to(named, 8));
+            return Err(Diagnostic::new("inputs_without_output", message)
+                .help("Correct the output, or merge the sector with another."));
         }
-        let scaled = |sums: Vec<f64>| sums.iter().zip(&scale).map(|(sum, scale)| sum * scale).collect::<Vec<f64>>();
+        let scaled = |sums: Vec<f64>| {
+            sums.iter().zip(&scale).map(|(sum, scale)| sum * scale).collect::<Vec<f64>>()
+        };
         let (column_sums, sizes) = (scaled(sums), scaled(sizes));
         let system = Leontief { dims, table, scale, column_sums, factors: OnceLock::new() };
         if !system.is_plainly_sound(sizes.iter().copied().fold(0.0, f64::max)) {
@@ -103,7 +112,10 @@ impl Leontief {
     /// `A`, as `[d..., to_d...]`.
     pub fn coefficients(&self) -> Result<Array> {
         let rows = self.table.values().chunks(self.size());
-        Array::new(self.table.dims().to_vec(), rows.flat_map(|row| row.iter().zip(&self.scale).map(|(z, s)| z * s)).collect())
+        Array::new(
+            self.table.dims().to_vec(),
+            rows.flat_map(|row| row.iter().zip(&self.scale).map(|(z, s)| z * s)).collect(),
+        )
     }
 
     /// `A X`, or `A' X` on the side of prices.
@@ -112,8 +124,17 @@ impl Leontief {
     }
 
     /// Solves for each column of `right`, and records the identity under `name`.
-    pub fn solve(&self, side: Side, right: MatRef<f64>, name: &str, audit: &mut Audit) -> Result<Mat<f64>> {
-        let iterated = self.suits_gmres(right.ncols()).then(|| gmres::solve(|vectors| self.multiply(side, vectors), right)).flatten();
+    pub fn solve(
+        &self,
+        side: Side,
+        right: MatRef<f64>,
+        name: &str,
+        audit: &mut Audit,
+    ) -> Result<Mat<f64>> {
+        let iterated = self
+            .suits_gmres(right.ncols())
+            .then(|| gmres::solve(|vectors| self.multiply(side, vectors), right))
+            .flatten();
         let solution = match (iterated, side) {
             (Some(solution), _) => solution,
             // The factors are those of the transpose, which is how row-major values lie.
@@ -126,7 +147,9 @@ impl Leontief {
             let scale = solved.norm_max();
             (0..size).map(move |at| (solved[at], again[at], scale))
         });
-        audit.verify(name, Tolerance::default(), triples, |at| format!("`{}`", self.account(at % size)))?;
+        audit.verify(name, Tolerance::default(), triples, |at| {
+            format!("`{}`", self.account(at % size))
+        })?;
         // One more round of the equation gives small sectors the relative accuracy of large ones.
         Ok(again)
     }
@@ -134,7 +157,10 @@ impl Leontief {
     /// Row `position` of the inverse on the side of prices, or that column on the side of quantities.
     pub fn inverse_line(&self, side: Side, position: usize) -> Result<Vec<f64>> {
         let unit = Mat::from_fn(self.size(), 1, |at, _| f64::from(u8::from(at == position)));
-        Ok(self.solve(side, unit.as_ref(), "a line of the inverse", &mut Audit::default())?.col_as_slice(0).to_vec())
+        Ok(self
+            .solve(side, unit.as_ref(), "a line of the inverse", &mut Audit::default())?
+            .col_as_slice(0)
+            .to_vec())
     }
 
     /// `(I - A)^-1`, as `[d..., to_d...]`. It is tested on a vector, as the full product would cost as much again.
@@ -143,19 +169,27 @@ impl Leontief {
         let values = linear::row_major(self.factors()?.inverse().transpose());
         let probe = Mat::from_fn(size, 1, |at, _| 1.0 + (at % 7) as f64 / 7.0);
         let image = linear::matrix(&values, size, size) * &probe;
-        let (again, scale) = (self.multiply(Side::Quantities, image.as_ref()) + probe, image.norm_max());
+        let (again, scale) =
+            (self.multiply(Side::Quantities, image.as_ref()) + probe, image.norm_max());
         let triples = (0..size).map(|at| (image[(at, 0)], again[(at, 0)], scale));
-        audit.verify("(I - A) L v = v for a test vector v", Tolerance::default(), triples, |at| format!("`{}`", self.account(at)))?;
+        audit.verify(
+            "(I - A) L v = v for a test vector v",
+            Tolerance::default(),
+            triples,
+            |at| format!("`{}`", self.account(at)),
+        )?;
         Array::new(self.table.dims().to_vec(), values)
     }
 
     fn suits_gmres(&self, right_hand_sides: usize) -> bool {
-        self.size() >= SMALLEST_FOR_GMRES && right_hand_sides * SECTORS_PER_RIGHT_HAND_SIDE <= self.size()
+        self.size() >= SMALLEST_FOR_GMRES
+            && right_hand_sides * SECTORS_PER_RIGHT_HAND_SIDE <= self.size()
     }
 
     fn factors(&self) -> Result<&Lu> {
         let factors = self.factors.get_or_init(|| {
-            let entry = |column, row| f64::from(u8::from(row == column)) - self.coefficient(row, column);
+            let entry =
+                |column, row| f64::from(u8::from(row == column)) - self.coefficient(row, column);
             Lu::of_owned(Mat::from_fn(self.size(), self.size(), entry))
         });
         factors.as_ref().map_err(|singular| {
@@ -169,15 +203,20 @@ impl Leontief {
     /// Whether `I - A` is known to be productive and well conditioned without factoring it.
     /// `norm` is the largest column sum of `|A|`: below 1, the inverse's norm is at most `1 / (1 - norm)`.
     fn is_plainly_sound(&self, norm: f64) -> bool {
-        let is_bounded = |inverse_norm: f64| (1.0 + norm) * inverse_norm * LEAST_RECIPROCAL_CONDITION < 1e-3;
+        let is_bounded =
+            |inverse_norm: f64| (1.0 + norm) * inverse_norm * LEAST_RECIPROCAL_CONDITION < 1e-3;
         if norm < 1.0 && is_bounded(1.0 / (1.0 - norm)) {
             return true;
         }
         // For A >= 0, positive multipliers prove productivity, and the largest is the inverse's norm.
         let ones = Mat::full(self.size(), 1, 1.0);
         let applies = self.suits_gmres(1) && self.table.values().iter().all(|&value| value >= 0.0);
-        let multipliers = applies.then(|| gmres::solve(|vectors| self.multiply(Side::Prices, vectors), ones.as_ref())).flatten();
-        multipliers.is_some_and(|found| found.col_as_slice(0).iter().all(|&m| m > 0.5) && is_bounded(found.norm_max()))
+        let multipliers = applies
+            .then(|| gmres::solve(|vectors| self.multiply(Side::Prices, vectors), ones.as_ref()))
+            .flatten();
+        multipliers.is_some_and(|found| {
+            found.col_as_slice(0).iter().all(|&m| m > 0.5) && is_bounded(found.norm_max())
+        })
     }
 
     fn require_productive(&self) -> Result<()> {
@@ -191,9 +230,18 @@ impl Leontief {
 
     /// Names the sectors whose inputs are worth their whole output or more, if there are any.
     pub fn heavy_columns(&self) -> Option<String> {
-        let heavy: Vec<usize> = (0..self.size()).filter(|&j| self.column_sums[j] >= 1.0 - 1e-9).collect();
-        let named = heavy.iter().map(|&j| format!("`{}` ({})", self.account(j), text::seen(number::rounded(self.column_sums[j], 6))));
-        (!heavy.is_empty()).then(|| format!("the input coefficients sum to 1 or more for {}", text::join_up_to(named, 8)))
+        let heavy: Vec<usize> =
+            (0..self.size()).filter(|&j| self.column_sums[j] >= 1.0 - 1e-9).collect();
+        let named = heavy.iter().map(|&j| {
+            format!(
+                "`{}` ({})",
+                self.account(j),
+                text::seen(number::rounded(self.column_sums[j], 6))
+            )
+        });
+        (!heavy.is_empty()).then(|| {
+            format!("the input coefficients sum to 1 or more for {}", text::join_up_to(named, 8))
+        })
     }
 }
 
@@ -204,21 +252,35 @@ mod tests {
     /// Column sums run from 0.3 up to `heaviest`.
     fn system(size: usize, heaviest: f64) -> Result<Leontief> {
         let sectors = Dim::of("sector", (0..size).map(|at| format!("s{at}")));
-        let raw = Mat::from_fn(size, size, |i, j| (((i * 31 + j * 17 + i * j) % 23) as f64).powi(3) + 0.1);
+        let raw = Mat::from_fn(size, size, |i, j| {
+            (((i * 31 + j * 17 + i * j) % 23) as f64).powi(3) + 0.1
+        });
         let sums: Vec<f64> = raw.col_iter().map(|column| column.sum()).collect();
-        let a = Mat::from_fn(size, size, |i, j| raw[(i, j)] / sums[j] * (0.3 + (heaviest - 0.3) * j as f64 / (size - 1) as f64));
-        Leontief::from_coefficients(&Array::new(vec![sectors.clone(), sectors.user_side()], linear::row_major(a.as_ref()))?)
+        let a = Mat::from_fn(size, size, |i, j| {
+            raw[(i, j)] / sums[j] * (0.3 + (heaviest - 0.3) * j as f64 / (size - 1) as f64)
+        });
+        Leontief::from_coefficients(&Array::new(
+            vec![sectors.clone(), sectors.user_side()],
+            linear::row_major(a.as_ref()),
+        )?)
     }
 
     #[test]
     fn gmres_agrees_with_the_factorisation_on_both_sides() {
         for heaviest in [0.8, 1.2] {
             let system = system(301, heaviest).unwrap();
-            let right = Mat::from_fn(301, 3, |i, k| [i as f64 - 100.0, 0.0, f64::from(u8::from(i == 7))][k]);
-            let solved = [Side::Quantities, Side::Prices].map(|side| system.solve(side, right.as_ref(), "x", &mut Audit::default()).unwrap());
+            let right = Mat::from_fn(301, 3, |i, k| {
+                [i as f64 - 100.0, 0.0, f64::from(u8::from(i == 7))][k]
+            });
+            let solved = [Side::Quantities, Side::Prices].map(|side| {
+                system.solve(side, right.as_ref(), "x", &mut Audit::default()).unwrap()
+            });
             assert!(system.factors.get().is_none(), "no factorisation was needed");
             let factors = system.factors().unwrap();
-            for (found, exact) in solved.iter().zip([factors.solve_transposed(right.as_ref()), factors.solve(right.as_ref())]) {
+            for (found, exact) in solved
+                .iter()
+                .zip([factors.solve_transposed(right.as_ref()), factors.solve(right.as_ref())])
+            {
                 assert!((found - &exact).norm_max() < 1e-11 * exact.norm_max());
             }
         }

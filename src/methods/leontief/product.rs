@@ -22,7 +22,9 @@ pub struct Coefficients<'a> {
 impl Coefficients<'_> {
     pub fn multiply(&self, side: Side, vectors: MatRef<f64>) -> Mat<f64> {
         let (size, count) = (self.scale.len(), vectors.ncols());
-        let scaled = |matrix: MatRef<f64>| Mat::from_fn(size, count, |at, k| matrix[(at, k)] * self.scale[at]);
+        let scaled = |matrix: MatRef<f64>| {
+            Mat::from_fn(size, count, |at, k| matrix[(at, k)] * self.scale[at])
+        };
         let table = linear::matrix(self.table, size, size);
         let blocks = self.table.par_chunks(BLOCK_ROWS * size);
         match (side, (1..=MOST_VECTORS_BY_ROW).contains(&count)) {
@@ -30,7 +32,8 @@ impl Coefficients<'_> {
             (Side::Prices, false) => scaled((table.transpose() * vectors).as_ref()),
             (Side::Quantities, true) => {
                 let vectors = &scaled(vectors);
-                let dots: Vec<Vec<f64>> = blocks.map(|rows| Arch::new().dispatch(Dots { rows, vectors })).collect();
+                let dots: Vec<Vec<f64>> =
+                    blocks.map(|rows| Arch::new().dispatch(Dots { rows, vectors })).collect();
                 linear::matrix(&dots.concat(), size, count).to_owned()
             }
             (Side::Prices, true) => {
@@ -85,7 +88,8 @@ impl WithSimd for Dots<'_> {
         let mut dots = Vec::new();
         for row in self.rows.chunks(self.vectors.nrows()) {
             for k in 0..self.vectors.ncols() {
-                let ((row_lanes, row_rest), (lanes, rest)) = (S::as_simd_f64s(row), S::as_simd_f64s(self.vectors.col_as_slice(k)));
+                let ((row_lanes, row_rest), (lanes, rest)) =
+                    (S::as_simd_f64s(row), S::as_simd_f64s(self.vectors.col_as_slice(k)));
                 // Four running sums hide the latency of the additions.
                 let mut sums = [simd.splat_f64s(0.0); 4];
                 for (a, b) in row_lanes.chunks(4).zip(lanes.chunks(4)) {
@@ -93,8 +97,12 @@ impl WithSimd for Dots<'_> {
                         *sum = simd.mul_add_e_f64s(a, b, *sum);
                     }
                 }
-                let sum = simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
-                dots.push(simd.reduce_sum_f64s(sum) + row_rest.iter().zip(rest).map(|(a, b)| a * b).sum::<f64>());
+                let sum =
+                    simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+                dots.push(
+                    simd.reduce_sum_f64s(sum)
+                        + row_rest.iter().zip(rest).map(|(a, b)| a * b).sum::<f64>(),
+                );
             }
         }
         dots

@@ -22,9 +22,17 @@ impl Codes {
             return label.to_owned();
         }
         let label = label.trim();
-        let stripped = ["EUR_HE", "HE", "CP"].iter().filter_map(|prefix| label.strip_prefix(prefix));
-        let code = stripped.into_iter().find(|rest| rest.starts_with(|c: char| c.is_ascii_digit())).unwrap_or(label);
-        if code.chars().all(|c| c.is_ascii_digit() || c == '.') { code.replace('.', "") } else { code.to_owned() }
+        let stripped =
+            ["EUR_HE", "HE", "CP"].iter().filter_map(|prefix| label.strip_prefix(prefix));
+        let code = stripped
+            .into_iter()
+            .find(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            .unwrap_or(label);
+        if code.chars().all(|c| c.is_ascii_digit() || c == '.') {
+            code.replace('.', "")
+        } else {
+            code.to_owned()
+        }
     }
 }
 
@@ -49,7 +57,9 @@ impl Version {
 
     /// The version that `text` starts with, as a built-in concordance's name does.
     pub fn named_in(text: &str) -> Option<Version> {
-        [Version::Ecoicop1, Version::Ecoicop2].into_iter().find(|version| text.starts_with(version.name()))
+        [Version::Ecoicop1, Version::Ecoicop2]
+            .into_iter()
+            .find(|version| text.starts_with(version.name()))
     }
 
     pub fn other(self) -> Version {
@@ -58,7 +68,8 @@ impl Version {
 
     /// The codes of all levels, taken from the subclasses that the built-in concordance lists.
     pub fn codes(self) -> BTreeSet<&'static str> {
-        let table = builtin::find(builtin::TABLES, &format!("{}-gtap65", self.name())).map_or("", |table| table.text);
+        let table = builtin::find(builtin::TABLES, &format!("{}-gtap65", self.name()))
+            .map_or("", |table| table.text);
         let subclasses = table.lines().skip(1).filter_map(|line| line.split(',').next());
         subclasses.flat_map(|code| (2..=code.len()).map(move |length| &code[..length])).collect()
     }
