@@ -1,6 +1,6 @@
 //! Parquet and Arrow files. Columns are decoded a few at a time, straight into the array.
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
 use std::io::Cursor;
 
 use polars::io::parquet::metadata::FileMetadataRef;
@@ -26,25 +26,27 @@ pub struct Columnar<'a> {
     footer: Option<FileMetadataRef>,
     /// Text columns come first, since pandas writes its index last.
     pub names: Vec<String>,
-    pub kinds: Vec<Kind>,
+    kinds: Vec<Kind>,
     positions: Vec<usize>,
-    flags: OnceCell<Vec<[usize; 2]>>,
+    /// The columns of dates, decimals and other types that are not read, each with its type.
+    foreign: Vec<(usize, String)>,
+    flags: RefCell<Vec<[usize; 2]>>,
 }
 
-fn kind(dtype: &ArrowDataType) -> Kind {
+/// `None` for a type that is not read.
+fn kind(dtype: &ArrowDataType) -> Option<Kind> {
     use ArrowDataType as Type;
     match dtype {
-        Type::Null => Kind::Empty,
+        Type::Null => Some(Kind::Empty),
         Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Float32 | Type::Float64 => {
-            Kind::Numbers
+            Some(Kind::Numbers)
         }
-        Type::UInt8
-        | Type::UInt16
-        | Type::UInt32
-        | Type::UInt64
-        | Type::Boolean
-        | Type::Decimal(..) => Kind::Numbers,
-        _ => Kind::Words,
+        Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 | Type::Boolean => {
+            Some(Kind::Numbers)
+        }
+        Type::Utf8 | Type::LargeUtf8 | Type::Utf8View => Some(Kind::Words),
+        Type::Dictionary(_, labels, _) => kind(labels),
+        _ => None,
     }
 }
 
@@ -58,19 +60,33 @@ impl<'a> Columnar<'a> {
             Ok((reader.schema()?, Some(reader.get_metadata()?.clone())))
         })?;
         let mut columns: Vec<_> = schema.iter_values().enumerate().collect();
-        columns.sort_by_key(|(_, field)| kind(&field.dtype) != Kind::Words);
+        columns.sort_by_key(|(_, field)| kind(&field.dtype) != Some(Kind::Words));
+        let foreign = columns
+            .iter()
+            .map(|(_, field)| &field.dtype)
+            .enumerate()
+            .filter(|(_, dtype)| kind(dtype).is_none());
         Ok(Columnar {
             bytes,
             footer,
             names: columns.iter().map(|(_, field)| field.name.to_string()).collect(),
-            kinds: columns.iter().map(|(_, field)| kind(&field.dtype)).collect(),
+            kinds: columns
+                .iter()
+                .map(|(_, field)| kind(&field.dtype).unwrap_or(Kind::Numbers))
+                .collect(),
+            foreign: foreign.map(|(at, dtype)| (at, format!("{dtype:?}"))).collect(),
             positions: columns.iter().map(|&(position, _)| position).collect(),
-            flags: OnceCell::new(),
+            flags: RefCell::default(),
         })
     }
 
     /// Each column as text or as `f64`.
     fn load(&self, columns: &[usize]) -> Result<Vec<pl::Column>> {
+        if let Some((at, dtype)) = self.foreign.iter().find(|(at, _)| columns.contains(at)) {
+            let message = format!("the column `{}` has the type {dtype}", self.names[*at]);
+            return Err(Diagnostic::new("unsupported_format", message)
+                .help("Store it as text, integers or floating-point numbers."));
+        }
         let format = if self.footer.is_some() { Format::Parquet } else { Format::Arrow };
         let mut projection: Vec<usize> = columns.iter().map(|&at| self.positions[at]).collect();
         projection.sort_unstable();
@@ -191,12 +207,14 @@ impl Reader for Columnar<'_> {
         for label in &roles.labels {
             let mut axis = self.axis(label.column, label.dim)?;
             if let Some(names) = label.names.map(|column| self.axis(column, None)).transpose()? {
-                (0..names.codes.len())
-                    .for_each(|row| axis.describe(&axis.label(row).to_owned(), names.label(row)));
+                for row in 0..names.codes.len() {
+                    let label = axis.label(row).to_owned();
+                    axis.describe(&label, names.label(row));
+                }
             }
             axes.push(axis);
         }
-        self.flags.get_or_init(|| roles.flags);
+        self.flags.replace(roles.flags);
         let columns = if long {
             Side::single(roles.values[0])
         } else {
@@ -237,7 +255,7 @@ impl Reader for Columnar<'_> {
             });
         }
         let mut flags = Flags::new();
-        for &[column, of] in self.flags.get().into_iter().flatten() {
+        for &[column, of] in self.flags.borrow().iter() {
             let Some(value) = at.columns.iter().position(|&column| column == of) else { continue };
             let marks = self.axis(column, None)?;
             let flagged = at
@@ -262,6 +280,14 @@ impl Reader for Columnar<'_> {
             Frame { rows: self.side(filtered.collect::<Result<_>>()?)?, columns: Side::single(0) };
         frame.narrow(spec)?;
         let mut order: Vec<usize> = (0..self.names.len()).collect();
+        for (column, dtype) in &self.foreign {
+            order.retain(|at| at != column);
+            let text = format!(
+                "The column `{}` has the type {dtype}, and is left out.",
+                self.names[*column]
+            );
+            audit.warn("dropped_columns", text);
+        }
         order.sort_by_key(|&at| self.positions[at]);
         let mut table = Table::from_frame(DataFrame::new_infer_height(self.load(&order)?)?);
         if !spec.filters.is_empty() {

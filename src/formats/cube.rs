@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::frame::{Frame, Placement, find_name};
 use super::gaps::{self, Flags};
 use super::reader::{Origin, Reader};
+use super::roles::is_value_column;
 use super::spec::{Missing, SourceSpec, conflict};
 use crate::data::{Audit, Column, Diagnostic, MISSING, Result, Table, number, text};
 
@@ -71,8 +72,7 @@ impl Reader for Cube<'_> {
     }
 
     fn frame(&self, spec: &SourceSpec, _: &mut Audit) -> Result<Frame> {
-        let is_own_name = |name: &&String| ["value", "obs_value"].contains(&&*name.to_lowercase());
-        if let Some(value) = spec.value.as_ref().filter(|name| !is_own_name(name)) {
+        if let Some(value) = spec.value.as_ref().filter(|name| !is_value_column(name)) {
             let message = format!("there is no column `{value}`: this format has one value a cell");
             return Err(conflict("value", message, "Remove `value`; `where` picks labels."));
         }

@@ -32,7 +32,7 @@ pub(super) fn decode<'a>(
             (Some(encoding), _) => (encoding, bytes),
             (None, Ok(text)) => return Ok((require_text(text.into())?, UTF_8)),
             (None, Err(_)) if is_damaged_utf8(bytes) => (UTF_8, bytes),
-            (None, Err(_)) => (code_page(bytes), bytes),
+            (None, Err(_)) => (code_page(bytes)?, bytes),
         },
     };
     let text = encoding.decode_without_bom_handling_and_without_replacement(body);
@@ -74,7 +74,7 @@ fn is_damaged_utf8(bytes: &[u8]) -> bool {
 
 /// The likelier of the Central European and the Western code page. Short labels give too little
 /// to tell more encodings apart, so any other must be stated.
-fn code_page(bytes: &[u8]) -> &'static Encoding {
+fn code_page(bytes: &[u8]) -> Result<&'static Encoding> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let fields = bytes.split(|byte| b",;\t\r\n".contains(byte));
     let mut hungarian = false;
@@ -86,14 +86,26 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
     detector.feed(b"", true);
     let central = [WINDOWS_1250, encoding_rs::ISO_8859_2];
     let guess = |country: Option<&[u8]>| detector.guess(country, Utf8Detection::Deny);
-    match guess(None) {
+    let is_other_script =
+        |run: &[u8]| !run.iter().any(u8::is_ascii) && run.iter().any(|&b| b != run[0]);
+    Ok(match guess(None) {
+        page if page != WINDOWS_1252
+            && !central.contains(&page)
+            && bytes.windows(5).any(is_other_script) =>
+        {
+            return Err(Diagnostic::new(
+                "invalid_encoding",
+                "the text is neither UTF-8 nor in a Latin code page",
+            )
+            .help(format!("State `encoding`; it may be {}.", page.name().to_lowercase())));
+        }
         page if central.contains(&page) => WINDOWS_1250,
         _ if hungarian && !bytes.iter().any(|byte| b"\xe0\xe3\xe7\xe8\xea".contains(byte)) => {
             WINDOWS_1250
         }
         page if page != WINDOWS_1252 && central.contains(&guess(Some(b"cz"))) => WINDOWS_1250,
         _ => WINDOWS_1252,
-    }
+    })
 }
 
 /// Hungarian differs from Western text only in ő and ű, whose bytes are õ and û there. Portuguese
@@ -119,6 +131,12 @@ mod tests {
                 assert_eq!(decode_text(&page.encode(text).0).unwrap(), *text);
             }
         }
+    }
+
+    #[test]
+    fn another_script_is_not_taken_for_latin_letters() {
+        let bytes = encoding_rs::WINDOWS_1251.encode("Селско стопанство;1").0;
+        assert!(decode_text(&bytes).unwrap_err().to_string().contains("windows-1251"));
     }
 
     #[test]

@@ -240,7 +240,10 @@ impl Frame {
         audit: &mut Audit,
         place: [&dyn Fn(usize) -> String; 2],
     ) -> Result<Placement> {
-        if self.rows.lines.is_empty() || self.columns.lines.is_empty() {
+        // A HAR header may be declared with no rows.
+        let is_declared_empty =
+            spec.header.is_some() && self.axes().any(|axis| axis.labels.is_empty());
+        if (self.rows.lines.is_empty() || self.columns.lines.is_empty()) && !is_declared_empty {
             return Err(Diagnostic::new("no_data", "there are no numbers to read")
                 .help("Check the file and the filters; `mezo inspect` shows what a file holds."));
         }

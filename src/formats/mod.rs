@@ -6,6 +6,7 @@
 mod area;
 mod columnar;
 mod cube;
+mod describe;
 mod detect;
 mod encoding;
 mod eurostat;
@@ -21,14 +22,17 @@ mod reader;
 mod reply;
 mod roles;
 mod spec;
+#[cfg(test)]
+mod tests;
 
+pub use describe::{Proposal, describe};
 pub use encoding::decode_text;
 pub use export::{ExportOptions, Layout, check_export, export, has_headers, write_long_csv};
-pub use har::HarLabels;
+pub use har::{HarLabels, check_headers};
 pub use numbers::Decimal;
 pub use reader::Origin;
 pub use reply::Reply;
-pub use spec::{SourceSpec, check_address};
+pub use spec::SourceSpec;
 
 use columnar::Columnar;
 use grid::{Delimited, Grid, GridReader, Workbook};

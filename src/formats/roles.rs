@@ -45,6 +45,10 @@ pub fn is_flag_column(name: &str) -> bool {
     is_one_of(name, &["flag", "flags", "obs_flag", "obs_status", "flag and footnotes"])
 }
 
+pub fn is_value_column(name: &str) -> bool {
+    is_one_of(name, &["value", "values", "obs_value"])
+}
+
 fn find(names: &[String], name: &str) -> Option<usize> {
     find_name(names.iter().map(String::as_str), name)
 }
@@ -84,6 +88,15 @@ impl<'a> Roles<'a> {
         let taken: Vec<usize> = filtered.iter().copied().chain(value).collect();
         let mut roles = Roles { labels: Vec::new(), values: Vec::new(), flags: Vec::new() };
         roles.take_dimensions(&wanted, names, &taken)?;
+        for (dim, label) in wanted.iter().zip(&roles.labels) {
+            let name = &names[label.column];
+            if !is_one_of(name, &[dim.in_file(), "label", ""]) {
+                audit.note(
+                    "detected",
+                    format!("`{}` is read from the column `{name}`, by its position.", dim.name),
+                );
+            }
+        }
         roles.take_other_labels(filtered);
         let is_free =
             |at: &usize| Some(*at) != value && roles.labels.iter().all(|l| l.column != *at);
@@ -196,8 +209,8 @@ impl<'a> Roles<'a> {
 }
 
 fn sole_value_column(names: &[String], free: &[usize], probe: &dyn Probe) -> Result<usize> {
-    let is_called_value = |at: &&usize| is_one_of(&names[**at], &["value", "values", "obs_value"]);
-    let named: Vec<usize> = free.iter().filter(is_called_value).copied().collect();
+    let named: Vec<usize> =
+        free.iter().copied().filter(|&at| is_value_column(&names[at])).collect();
     let headed: Vec<usize> = free.iter().copied().filter(|&at| !names[at].is_empty()).collect();
     let kinds = free.iter().zip(probe.kinds(free));
     let numeric: Vec<usize> =

@@ -380,7 +380,7 @@ fn stated<'a>(keys: &[(&'a str, bool)]) -> Vec<&'a str> {
 }
 
 /// Plain HTTP can be altered on the way, so it is for this machine only.
-pub fn check_address(key: &str, address: &str) -> Result<()> {
+fn check_address(key: &str, address: &str) -> Result<()> {
     let uri = address.parse::<ureq::http::Uri>().ok();
     let parts = uri.as_ref().and_then(|uri| uri.scheme_str().zip(uri.authority()));
     match parts.map(|(scheme, authority)| (scheme, authority.host(), authority.as_str())) {

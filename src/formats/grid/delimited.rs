@@ -9,9 +9,20 @@ use memchr::{memchr, memchr_iter, memchr2_iter, memchr3};
 use super::Field;
 use super::outline::is_remark;
 use crate::data::{Diagnostic, Result};
+use crate::formats::numbers::Evidence;
 
 /// In order of preference: a decimal comma can make a comma look like a separator.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b',', b'|'];
+
+/// How well a separator fits the first lines.
+struct Merit {
+    separator: u8,
+    /// The longest run of lines that it parts into the same number of fields.
+    regular: usize,
+    /// The longest run of lines that it parts at all.
+    parted: usize,
+    ends_in_numbers: bool,
+}
 
 pub struct Delimited<'a> {
     text: Cow<'a, str>,
@@ -67,25 +78,37 @@ impl<'a> Delimited<'a> {
         split(self.record(row), self.separator, most, fields);
     }
 
-    /// The one that gives the longest run of lines with the same number of fields.
+    /// The first that parts as many lines in a row as any other does regularly.
     fn likeliest_separator(&self) -> u8 {
         let lines = (0..self.height()).map(|row| self.record(row));
         let lines: Vec<&str> =
             lines.filter(|l| !l.trim().is_empty() && !is_remark(l)).take(40).collect();
         let mut fields = Vec::new();
-        let longest_run = |separator: &u8| {
-            let count = |line| {
+        let merit = |separator: &u8| {
+            let (mut counts, mut numbers) = (Vec::new(), 0);
+            for line in &lines {
                 fields.clear();
                 split(line, *separator, usize::MAX, &mut fields);
-                fields.len()
+                counts.push(fields.len());
+                let last = fields[fields.len() - 1];
+                numbers += usize::from(last.evidence() != Evidence::NotANumber);
+            }
+            let longest = |belongs: fn(&usize, &usize) -> bool| {
+                counts
+                    .chunk_by(belongs)
+                    .filter(|run| run[0] > 1)
+                    .map(<[usize]>::len)
+                    .max()
+                    .unwrap_or(0)
             };
-            let counts: Vec<usize> = lines.iter().copied().map(count).collect();
-            let runs = counts.chunk_by(|a, b| a == b).filter(|run| run[0] > 1);
-            runs.map(<[usize]>::len).max().unwrap_or(0)
+            let (regular, parted) = (longest(|a, b| a == b), longest(|a, b| *a > 1 && *b > 1));
+            Merit { separator: *separator, regular, parted, ends_in_numbers: numbers > 0 }
         };
-        let runs = SEPARATORS.each_ref().map(longest_run);
-        let best = (0..runs.len()).rev().max_by_key(|&at| runs[at]).filter(|&at| runs[at] > 0);
-        best.map_or(b',', |at| SEPARATORS[at])
+        let merits = SEPARATORS.each_ref().map(merit);
+        let needed = merits.iter().map(|merit| merit.regular).fold(1, usize::max);
+        let fitting = || merits.iter().filter(|merit| merit.parted >= needed);
+        let best = fitting().find(|merit| merit.ends_in_numbers).or(fitting().next());
+        best.map_or(b',', |merit| merit.separator)
     }
 }
 

@@ -79,21 +79,29 @@ pub fn frame(
     Ok((Frame { rows, columns }, flags, outline))
 }
 
-/// Each column's lowest heading. Under several header rows, only the corner names columns: to
-/// the right of it stand labels, which may be spelt like a dimension.
+/// Each column's lowest heading. A label column with several has the names of the header rows, as
+/// pandas writes them, and its own name may follow on the next row.
 fn column_names(grid: &Grid, outline: &Outline, spec: &SourceSpec) -> Vec<String> {
-    let mut names = vec![String::new(); outline.columns.len()];
-    for level in 0..outline.header.len() {
-        let headings = names.iter_mut().zip(outline.headings(grid, level));
-        let is_level_name = |heading: &str| {
-            outline.header.len() > 1
-                && spec.column_dimensions().iter().any(|dim| dim.name == heading)
-        };
-        headings
-            .filter(|(_, h)| !h.is_empty() && !is_level_name(h))
-            .for_each(|(name, h)| *name = h);
-    }
-    names
+    let levels: Vec<Vec<String>> =
+        (0..outline.header.len()).map(|level| outline.headings(grid, level)).collect();
+    let (corner, is_deep) = (spec.row_dimensions().len(), levels.len() > 1);
+    let below = outline
+        .body
+        .first()
+        .filter(|_| is_deep && names_axes(grid, outline, spec))
+        .map(|&row| grid.row(row));
+    let name = |at: usize| {
+        let mut headings =
+            levels.iter().map(|level| &level[at]).filter(|heading| !heading.is_empty());
+        match &below {
+            Some(below) if at < corner => {
+                Field::of(below, outline.columns.start + at).label().into_owned()
+            }
+            _ if at < corner && headings.clone().count() > 1 => String::new(),
+            _ => headings.next_back().cloned().unwrap_or_default(),
+        }
+    };
+    (0..outline.columns.len()).map(name).collect()
 }
 
 /// Without a header, the first record would be lost unseen.

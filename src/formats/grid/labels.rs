@@ -1,5 +1,7 @@
 //! Gathers labels from cells, and notices codes that a spreadsheet has changed.
 
+use std::collections::HashMap;
+
 use super::{Field, Grid};
 use crate::data::{Audit, Diagnostic, Result, text};
 use crate::formats::frame::Axis;
@@ -126,6 +128,28 @@ impl<'g> Gatherer<'g> {
         if self.axis.labels.contains("") {
             audit.warn("missing_label", format!("`{dim}` has an empty label."));
         }
+        remark_on_labels(dim, &self.axis, audit);
         Ok(self.axis)
+    }
+}
+
+/// Points out labels that may make a sum over the dimension miss something or count it twice.
+fn remark_on_labels(dim: &str, axis: &Axis, audit: &mut Audit) {
+    let mut seen = HashMap::new();
+    let plain = |label: &str| label.trim_end_matches('.').to_lowercase();
+    if let Some(pair) =
+        axis.labels.iter().find_map(|label| Some([seen.insert(plain(label), label)?, label]))
+    {
+        let labels = text::seen(text::list(pair));
+        audit.warn(
+            "similar_labels",
+            format!("`{dim}` has both {labels}, which count as two labels."),
+        );
+    }
+    if let Some(total) = ["total", "összesen"].iter().find_map(|&word| seen.get(word)) {
+        audit.note(
+            "total_label",
+            format!("`{dim}` has the label `{total}`, which a sum over it includes."),
+        );
     }
 }

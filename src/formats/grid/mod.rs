@@ -12,6 +12,7 @@ mod workbook;
 use std::borrow::Cow;
 
 pub use delimited::Delimited;
+pub use headed::Body;
 pub use outline::Outline;
 pub use reading::GridReader;
 pub use workbook::Workbook;

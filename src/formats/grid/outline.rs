@@ -87,7 +87,9 @@ impl Outline {
             fields.iter().skip(columns.start).any(|field| !field.is_empty())
         };
         let mut rows: Vec<usize> = rows
-            .filter(|&row| holds_any(row, columns.start + 1) || holds_any(row, columns.end))
+            .filter(|&row| {
+                grid.is_inline() || holds_any(row, columns.start + 1) || holds_any(row, columns.end)
+            })
             .collect();
         let shapes: Vec<Shape> =
             rows.iter().take(SEARCHED).filter_map(|&row| shape(grid, row, &columns)).collect();

@@ -1,6 +1,6 @@
 //! Reads the numbers of a grid, row by row in parallel.
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
 
 use rayon::prelude::*;
 
@@ -13,6 +13,7 @@ use crate::formats::reader::{Origin, Reader};
 use crate::formats::spec::SourceSpec;
 
 /// What finding the frame has shown about the grid.
+#[derive(Default)]
 struct Layout {
     /// `None` for a stated block.
     outline: Option<Outline>,
@@ -22,12 +23,12 @@ struct Layout {
 
 pub struct GridReader<'a> {
     grid: Grid<'a>,
-    layout: OnceCell<Layout>,
+    layout: RefCell<Layout>,
 }
 
 impl<'a> GridReader<'a> {
     pub fn new(grid: Grid<'a>) -> GridReader<'a> {
-        GridReader { grid, layout: OnceCell::new() }
+        GridReader { grid, layout: RefCell::default() }
     }
 }
 
@@ -105,7 +106,7 @@ impl Reader for GridReader<'_> {
             }
             None => headed::frame(&self.grid, spec, audit).map(|(f, flags, o)| (f, flags, Some(o))),
         }?;
-        self.layout.get_or_init(|| Layout { outline, flags });
+        self.layout.replace(Layout { outline, flags });
         frame.narrow(spec)?;
         Ok(frame)
     }
@@ -117,8 +118,7 @@ impl Reader for GridReader<'_> {
         audit: &mut Audit,
     ) -> Result<(Vec<f64>, Flags)> {
         let grid = &self.grid;
-        let layout =
-            self.layout.get().ok_or_else(|| Diagnostic::internal("numbers before labels"))?;
+        let layout = self.layout.borrow();
         let outline = layout.outline.as_ref();
         let decimal = match spec.decimal {
             Some(decimal) => decimal,
@@ -175,7 +175,8 @@ impl Reader for GridReader<'_> {
     }
 
     fn origin(&self, row: Option<usize>, column: Option<usize>) -> Origin {
-        let outline = self.layout.get().and_then(|layout| layout.outline.as_ref());
+        let layout = self.layout.borrow();
+        let outline = layout.outline.as_ref();
         self.grid.origin(row, column, outline.and_then(|outline| outline.header.last().copied()))
     }
 }

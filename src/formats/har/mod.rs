@@ -5,8 +5,8 @@ mod write;
 
 use std::collections::HashMap;
 
-pub use read::{Content, Header, headers};
-pub use write::{HarLabels, write};
+pub use read::{Content, headers};
+pub use write::{HarLabels, check_headers, write};
 
 use super::cube::Cube;
 use super::frame::{Axis, Frame, Side};
@@ -52,6 +52,7 @@ pub fn open(bytes: &[u8], spec: &SourceSpec, audit: &mut Audit) -> Result<Box<dy
     first_index_fastest(&dims)?
         .for_each(|at| row_major[at] = next.next().copied().unwrap_or_default());
     let axis = |dim: &Dim| Axis {
+        listed: true,
         labels: dim.labels.iter().map(str::to_owned).collect(),
         ..Axis::new(&dim.name, None)
     };

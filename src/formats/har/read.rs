@@ -7,7 +7,7 @@ use crate::data::{Diagnostic, Dim, Labels, Result, cell_count};
 use crate::formats::detect;
 
 /// Only a set that lists its labels is bounded by the size of the file.
-const MOST_UNLABELLED: usize = 1 << 24;
+const MOST_UNLABELLED: usize = 1 << 20;
 
 fn damaged(fault: impl std::fmt::Display) -> Diagnostic {
     detect::damaged("HAR", fault)

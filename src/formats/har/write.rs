@@ -1,6 +1,6 @@
 //! Writes headers, in records of the sizes that GEMPACK itself writes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -64,18 +64,22 @@ struct File {
     labels: HarLabels,
 }
 
-pub fn write(values: &[(String, Value)], labels: HarLabels) -> Result<Vec<u8>> {
-    let mut file = File { labels, ..File::default() };
-    for (at, (name, value)) in values.iter().enumerate() {
-        let is_repeated =
-            values[..at].iter().any(|(earlier, _)| earlier.eq_ignore_ascii_case(name));
-        if !(1..=4).contains(&name.len())
-            || !name.bytes().all(|b| b.is_ascii_graphic())
-            || is_repeated
-        {
+pub fn check_headers<'a>(names: impl IntoIterator<Item = &'a String>) -> Result<()> {
+    let mut taken = HashSet::new();
+    for name in names {
+        let is_plain = (1..=4).contains(&name.len()) && name.bytes().all(|b| b.is_ascii_graphic());
+        if !is_plain || !taken.insert(name.to_lowercase()) {
             let help = "Give each value its own header of one to four letters or digits; case does not count.";
             return Err(unfit(format!("`{name}` cannot name a header"), help));
         }
+    }
+    Ok(())
+}
+
+pub fn write(values: &[(String, Value)], labels: HarLabels) -> Result<Vec<u8>> {
+    check_headers(values.iter().map(|(name, _)| name))?;
+    let mut file = File { labels, ..File::default() };
+    for (name, value) in values {
         file.put(Record(Vec::new()).text(name, 4));
         let written = match value {
             Value::Array(array) => file.array(name, array),
