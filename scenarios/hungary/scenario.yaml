@@ -107,7 +107,7 @@ steps:
     concordance: builtin:ecoicop1-gtap65
     version: ecoicop1
     from: item
-    to: gtap_sector
+    to: GTAP_sector
     item_weights: item_weights
 
   # Household budgets

@@ -6,7 +6,7 @@ use crate::data::number::{self, Figure};
 use crate::data::{Array, Cell, Column, Dim, Result, Table, Value, dim_names, text};
 
 /// A result has changed if a cell moved by more than this share of the largest cell.
-const NOTICEABLE: f64 = 1e-9;
+pub const NOTICEABLE: f64 = 1e-9;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct ValueChange {
@@ -53,10 +53,11 @@ impl ValueChange {
         ValueChange { noticeable: true, remarks: vec![text.into()], ..ValueChange::default() }
     }
 
-    pub fn between(old: &Value, new: &Value) -> Result<ValueChange> {
+    /// A cell counts as changed if it moved by more than `rel_tol` of the largest cell.
+    pub fn between(old: &Value, new: &Value, rel_tol: f64) -> Result<ValueChange> {
         let change = match (old, new) {
-            (Value::Array(old), Value::Array(new)) => arrays(old, new)?,
-            (Value::Table(old), Value::Table(new)) => tables(old, new)?,
+            (Value::Array(old), Value::Array(new)) => arrays(old, new, rel_tol)?,
+            (Value::Table(old), Value::Table(new)) => tables(old, new, rel_tol)?,
             _ => ValueChange::remark(format!("it was {} and is {}", old.shape(), new.shape())),
         };
         Ok(match old.is_confidential() || new.is_confidential() {
@@ -102,7 +103,7 @@ fn moved(old: f64, new: f64, threshold: f64) -> bool {
     old.is_nan() != new.is_nan() || (old != new && (new - old).abs() > threshold)
 }
 
-fn arrays(old: &Array, new: &Array) -> Result<ValueChange> {
+fn arrays(old: &Array, new: &Array, rel_tol: f64) -> Result<ValueChange> {
     if old.dims().len() != new.dims().len()
         || new.dims().iter().any(|dim| old.find_axis(&dim.name).is_none())
     {
@@ -128,7 +129,7 @@ fn arrays(old: &Array, new: &Array) -> Result<ValueChange> {
             new.unit().unwrap_or("none")
         ));
     }
-    let threshold = NOTICEABLE * old.largest().max(new.largest());
+    let threshold = rel_tol * old.largest().max(new.largest());
     let (mut before, mut after) = (old.clone(), new.clone());
     for dim in new.dims() {
         let was = old.dim(&dim.name)?;
@@ -181,7 +182,7 @@ fn arrays(old: &Array, new: &Array) -> Result<ValueChange> {
 }
 
 /// Records are compared by position, since a table declares no key.
-fn tables(old: &Table, new: &Table) -> Result<ValueChange> {
+fn tables(old: &Table, new: &Table, rel_tol: f64) -> Result<ValueChange> {
     if old.names() != new.names() {
         return Ok(ValueChange::remark(format!(
             "its columns were {} and are {}",
@@ -207,7 +208,7 @@ fn tables(old: &Table, new: &Table) -> Result<ValueChange> {
                     .chain(b)
                     .filter(|v| v.is_finite())
                     .fold(0.0, |most, v| v.abs().max(most));
-                (0..b.len()).filter(|&row| moved(a[row], b[row], NOTICEABLE * largest)).collect()
+                (0..b.len()).filter(|&row| moved(a[row], b[row], rel_tol * largest)).collect()
             }
             _ => (0..new.height())
                 .filter(|&row| before.cell_text(row) != after.cell_text(row))
@@ -239,7 +240,7 @@ mod tests {
     fn order_and_rounding_are_no_change() {
         let change = ValueChange::between(
             &vector(&["a", "b"], &[1e6, 1.0]),
-            &vector(&["b", "a"], &[1.0001, 1e6]),
+            &vector(&["b", "a"], &[1.0001, 1e6]), NOTICEABLE,
         );
         assert!(!change.unwrap().noticeable);
     }
@@ -248,7 +249,7 @@ mod tests {
     fn the_largest_changes_and_the_labels_are_found() {
         let old = vector(&["a", "b", "c", "gone"], &[100., 1., 5., 9.]);
         let change =
-            ValueChange::between(&old, &vector(&["new", "c", "b", "a"], &[9., f64::NAN, 2., 110.]))
+            ValueChange::between(&old, &vector(&["new", "c", "b", "a"], &[9., f64::NAN, 2., 110.]), NOTICEABLE)
                 .unwrap();
         assert_eq!(change.largest_absolute.as_ref().unwrap().cell.account(), "a");
         assert_eq!(change.largest_relative.as_ref().unwrap().cell.account(), "b");

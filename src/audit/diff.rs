@@ -71,7 +71,7 @@ impl Diff {
         let mut compare = |before: &Stored, after: &Stored| {
             let values = store
                 .value(&before.digest)
-                .and_then(|old| ValueChange::between(&old, &store.value(&after.digest)?));
+                .and_then(|old| ValueChange::between(&old, &store.value(&after.digest)?, super::compare::NOTICEABLE));
             values.unwrap_or_else(|fault| {
                 faults.push(fault);
                 ValueChange::remark("its content differs, but a stored version cannot be read")

@@ -9,6 +9,7 @@ use crate::store::{RunRecord, Store, Tasks};
 pub struct PastRun<'a> {
     pub pipeline: Pipeline,
     pub tasks: &'a Tasks,
+    pub scripts: Scripts,
 }
 
 /// The scenario and recipe files that the run read.
@@ -25,8 +26,8 @@ impl<'a> PastRun<'a> {
         record: &'a RunRecord,
         variant: Option<&str>,
     ) -> Result<PastRun<'a>, Vec<Diagnostic>> {
-        let mut scenario =
-            Scenario::load(scripts(store, record).map_err(|error| vec![error])?, &record.settings)?;
+        let scripts = scripts(store, record).map_err(|error| vec![error])?;
+        let mut scenario = Scenario::load(scripts.clone(), &record.settings)?;
         let pipeline = scenario
             .variants
             .swap_remove(scenario.variant_index(variant).map_err(|error| vec![error])?);
@@ -37,9 +38,7 @@ impl<'a> PastRun<'a> {
             )]
         };
         Ok(PastRun {
-            tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks,
-            pipeline,
-        })
+            tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks, pipeline, scripts })
     }
 
     /// Takes the run's results as they are, and computes the rest from the bytes that it read.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{graph, inspect, manual, plan, run, show, trace};
+use super::{bundle, diff, gc, graph, log, inspect, manual, plan, run, show, trace};
 
 /// Scenario pipelines for input-output economics: YAML in, cached and checked Excel reports out.
 #[derive(Parser)]
@@ -33,6 +33,16 @@ pub enum Command {
     Show(show::Arguments),
     /// Follow one cell of a result back to the cells of the sources
     Trace(trace::Arguments),
+    /// List the past runs of a scenario
+    Log(log::Arguments),
+    /// Say what changed between two runs, and what caused it
+    Diff(diff::Arguments),
+    /// Pack a run with its sources, results and provenance into one zip file
+    Bundle(bundle::BundleArguments),
+    /// Check the files of a bundle and recompute its results, offline
+    Verify(bundle::VerifyArguments),
+    /// Remove from the store what no kept run needs
+    Gc(gc::Arguments),
     /// Print the graph of sources and steps
     Graph(graph::Arguments),
     /// List the ops, or print the manual page of one

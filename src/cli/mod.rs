@@ -1,9 +1,13 @@
 //! The command line: arguments in, text and an exit code out.
 
 mod arguments;
+mod bundle;
 mod check;
+mod diff;
+mod gc;
 mod graph;
 mod inspect;
+mod log;
 mod manual;
 mod new;
 mod plan;
@@ -83,6 +87,11 @@ fn dispatch(
         Command::Plan(arguments) => plan::plan(arguments, &store, terminal, out),
         Command::Show(arguments) => show::show(arguments, &store, terminal, out),
         Command::Trace(arguments) => trace::trace(arguments, &store, terminal, out),
+        Command::Log(arguments) => log::log(arguments, &store, terminal, out),
+        Command::Diff(arguments) => diff::diff(arguments, &store, terminal, out),
+        Command::Bundle(arguments) => bundle::bundle(arguments, &store, out),
+        Command::Verify(arguments) => bundle::verify(arguments, &store, terminal, out),
+        Command::Gc(arguments) => gc::gc(arguments, &store, terminal, out),
         Command::Graph(arguments) => graph::graph(arguments, out),
         Command::Ops(arguments) => manual::ops(arguments, out),
         Command::Schema => {

@@ -63,7 +63,7 @@ pub fn show(
     })
 }
 
-fn as_json(value: &Value) -> crate::data::Result<serde_json::Value> {
+pub fn as_json(value: &Value) -> crate::data::Result<serde_json::Value> {
     let figures = |values: &[f64]| json!(values.iter().copied().map(Figure).collect::<Vec<_>>());
     Ok(match value {
         Value::Array(array) => {
@@ -86,7 +86,7 @@ fn shown(value: f64) -> String {
     if value.is_nan() { "..".to_owned() } else { number::rounded(value, 7) }
 }
 
-fn print_array(array: &Array, out: &mut dyn Write) -> Outcome {
+pub fn print_array(array: &Array, out: &mut dyn Write) -> Outcome {
     if array.dims().is_empty() {
         writeln!(
             out,

@@ -53,6 +53,12 @@ pub fn ingredients(
     list
 }
 
+/// Equal for tasks that do the same to the same names.
+pub fn definition(pipeline: &Pipeline, task: &Task) -> Digest {
+    let names: Vec<Digest> = task.targets().map(|target| Digest::of(format!("{target:?}"))).collect();
+    key(&ingredients(pipeline, task, None, &names.iter().collect::<Vec<_>>()))
+}
+
 /// Each target of the task, with its role among the ingredients.
 pub fn input_roles(task: &Task) -> impl Iterator<Item = (String, &Target)> {
     let inputs = task.call().into_iter().flat_map(|call| &call.inputs);

@@ -11,8 +11,8 @@ mod session;
 mod source;
 mod task;
 
-pub use execute::{Slice, execute};
-pub use key::BUILD;
+pub use execute::Slice;
+pub use key::{BUILD, definition};
 pub use session::{Evaluation, Mode, Observer, Replay, Request, Session, Silent};
 pub use source::reading_name;
 

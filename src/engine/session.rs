@@ -177,7 +177,8 @@ impl<'a> Session<'a> {
             .chain(request.goals.unwrap_or_default())
         {
             if let Some(node) = tasks.get_index_of(&target.task) {
-                wanted[node].insert(target.output.clone());
+                // A goal without an output, such as a check, is only to be run.
+                wanted[node].extend((!target.output.is_empty()).then(|| target.output.clone()));
             }
         }
         self.observer.expect(order.len());

@@ -183,6 +183,9 @@ fn outputs(context: Context) -> Result<Vec<Output>> {
     for (position, report) in context.scenario.base().reports.iter().enumerate() {
         files.push((format!("{}.xlsx", report.name), report::workbook(context, position)?));
     }
+    if !files.is_empty() {
+        files.push((report::AUDIT_PAGE.to_owned(), report::audit_page(context)?.into_bytes()));
+    }
     for (position, pipeline) in context.scenario.variants.iter().enumerate() {
         for export in &pipeline.exports {
             let values = export

@@ -19,7 +19,7 @@ const COLOURS: [u32; 10] = [
     0x5B8C3E,
 ];
 
-/// Adds a chart of the values, without totals and differences, under the table.
+/// Adds a chart of the values, without totals and differences: under the table, or beside a long one.
 pub fn add(
     sheet: &mut Worksheet,
     kind: ChartKind,
@@ -88,7 +88,10 @@ pub fn add(
     let bars = if kind == ChartKind::Bar { rows * series.len().min(4) } else { rows };
     let height = if is_horizontal { (140 + 12 * rows + 7 * bars).clamp(320, 1500) } else { 400 };
     chart.set_width(760).set_height(height as u32).set_alt_text(frame.title);
-    sheet.insert_chart(grid.end_row, 0, &chart)?;
+    match grid.is_long_and_narrow() {
+        true => sheet.insert_chart(grid.first_row, grid.widths.len() as u16 + 1, &chart)?,
+        false => sheet.insert_chart(grid.end_row, 0, &chart)?,
+    };
     Ok(())
 }
 
@@ -120,17 +123,20 @@ fn decorate(
     chart
         .chart_area()
         .set_format(ChartFormat::new().set_border(ChartLine::new().set_color(style::RULE)));
-    let categories =
-        chart.x_axis().set_label_position(ChartAxisLabelPosition::Low).set_font(&plain(9));
+    // The axes are named as they lie on the page, so a bar chart has its values on x.
+    let categories = if is_horizontal { chart.y_axis() } else { chart.x_axis() };
+    categories.set_label_position(ChartAxisLabelPosition::Low).set_font(&plain(9));
     if kind == ChartKind::Scatter {
         categories.set_name(&text(&series_name(layout, 0, 0))).set_name_font(&plain(9));
     } else if is_horizontal {
         categories.set_reverse().set_label_interval(1);
     }
-    let values = chart
-        .y_axis()
-        .set_font(&plain(9))
-        .set_major_gridlines_line(ChartLine::new().set_color(style::RULE));
+    let values = if is_horizontal { chart.x_axis() } else { chart.y_axis() };
+    values.set_font(&plain(9)).set_major_gridlines_line(ChartLine::new().set_color(style::RULE));
+    let percent = frame.spec.format.as_deref().filter(|format| format.contains('%'));
+    if let Some(format) = percent.or((layout.blocks[0].values.largest() >= 1000.0).then_some("#,##0")) {
+        values.set_num_format(format);
+    }
     if let Some(unit) = &layout.unit {
         values.set_name(&text(unit)).set_name_font(&plain(9));
     }

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::audit::Diff;
 use crate::data::{Array, Diagnostic, Dim, Result, Value};
-use crate::scenario::{DisplayNames, Scenario};
+use crate::scenario::{DisplayNames, Role, Scenario};
 use crate::store::{Kind, RunRecord, Store, TaskRecord, VariantRecord};
 
 #[derive(Clone, Copy)]
@@ -59,21 +59,10 @@ impl<'a> Context<'a> {
 
     /// The citations of the sources that a task of the base rests on.
     pub(super) fn citations(self, task: &str) -> Vec<&'a str> {
-        let tasks = &self.record.variants[0].tasks;
-        let mut upstream = IndexSet::from([task]);
-        let mut next = 0;
-        while let Some(&name) = upstream.get_index(next) {
-            upstream.extend(
-                tasks.get(name).into_iter().flat_map(|task| &task.uses).map(String::as_str),
-            );
-            next += 1;
-        }
-        let sources = tasks
-            .iter()
-            .filter(|(name, task)| task.kind == Kind::Source && upstream.contains(name.as_str()));
-        sources
-            .filter_map(|(_, task)| task.cite.as_deref())
-            .collect::<IndexSet<_>>()
+        let pipeline = self.scenario.base();
+        let upstream = pipeline.upstream([task]);
+        let sources = pipeline.tasks.iter().filter(|(name, task)| task.role == Role::Source && upstream.contains(name.as_str()));
+        sources.filter_map(|(_, task)| task.cite.as_deref()).collect::<IndexSet<_>>()
             .into_iter()
             .collect()
     }

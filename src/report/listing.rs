@@ -122,7 +122,7 @@ impl Listing {
             let (text, format) = match item {
                 Item::Number(value) | Item::Percent(value) if value.is_finite() => {
                     let format = if matches!(item, Item::Percent(_)) {
-                        "+0.00%;-0.00%;0.00%".to_owned()
+                        "+0.00%_)_);-0.00%_)_);0.00%".to_owned()
                     } else {
                         single_number_format(*value)
                     };
@@ -131,9 +131,7 @@ impl Listing {
                         column as u16,
                         *value,
                         &style::entry()
-                            .set_num_format(format)
-                            .set_align(FormatAlign::Right)
-                            .set_indent(1),
+                            .set_num_format(format + "_)_)"),
                     )?;
                     continue;
                 }

@@ -3,6 +3,7 @@
 mod audit_sheets;
 mod chart;
 mod content;
+mod html;
 mod layout;
 mod listing;
 mod result_sheet;
@@ -11,5 +12,6 @@ mod summary;
 mod workbook;
 
 pub use content::Context;
+pub use html::{AUDIT_PAGE, audit_page};
 pub use layout::axes;
 pub use workbook::workbook;

@@ -70,9 +70,14 @@ impl Frame<'_> {
         has_gaps: bool,
     ) -> Result<u32> {
         let legend = has_gaps.then(|| format!("{NO_VALUE} no value"));
+        // Under a long table the notes keep to its width, since its chart lies beside it.
+        let mut widths_used = prose_widths(widths);
+        if self.spec.chart.is_some() && row > 16 {
+            widths_used.truncate(widths.len());
+        }
         for text in legend.iter().chain(&self.footnotes) {
             row += 1;
-            style::paragraph(sheet, row, &prose_widths(widths), text, style::muted())?;
+            style::paragraph(sheet, row, &widths_used, text, style::muted())?;
         }
         Ok(row + 2)
     }
@@ -217,6 +222,9 @@ impl Frame<'_> {
             .iter()
             .any(|block| block.values.values().iter().any(|value| value.is_nan()));
         grid.end_row = self.close(&mut sheet, next, &grid.widths, has_gaps)?;
+        if grid.is_long_and_narrow() {
+            sheet.set_portrait();
+        }
         Ok((sheet, grid))
     }
 
@@ -255,7 +263,7 @@ impl Frame<'_> {
                 .unwrap_or_default()
                 .max(text.chars().count() / 3)
         };
-        let words = captions.chain(headings).map(needed).max().unwrap_or_default();
+        let words = captions.map(needed).chain(headings.map(|heading| heading.chars().count())).max().unwrap_or_default();
         vec![
             numbers.max((words as f64 + 3.0).min(24.0));
             layout.blocks.len() * layout.block_width()
@@ -288,6 +296,13 @@ fn number_column_width(values: impl Iterator<Item = f64>, format: &str) -> f64 {
     (style::number_width(largest, format) as f64 + 2.0).clamp(11.0, 60.0)
 }
 
+/// `A01` and `ely` add to their display names; `labour_income` only repeats its own.
+fn has_codes_worth_showing(dim: &Dim) -> bool {
+    let is_code = |label: &str| label.len() <= 3 || label.contains(|c: char| c.is_ascii_digit() || c.is_uppercase());
+    let captions: std::collections::HashSet<&str> = (0..dim.len()).map(|at| caption(dim, at)).collect();
+    dim.labels.has_names() && (captions.len() < dim.len() || 2 * dim.labels.iter().filter(|label| is_code(label)).count() > dim.len())
+}
+
 /// The label columns: for each, the dimension and whether it shows display names.
 struct Side<'a>(Vec<Option<(usize, bool)>>, &'a [Dim]);
 
@@ -295,7 +310,7 @@ impl<'a> Side<'a> {
     /// Only the innermost dimension shows its codes beside its names.
     fn of(dims: &'a [Dim]) -> Side<'a> {
         let columns = dims.iter().enumerate().flat_map(|(axis, dim)| {
-            let code = (dim.labels.has_names() && axis + 1 == dims.len()).then_some((axis, false));
+            let code = (has_codes_worth_showing(dim) && axis + 1 == dims.len()).then_some((axis, false));
             code.into_iter().chain([(axis, true)]).map(Some)
         });
         Side(if dims.is_empty() { vec![None] } else { columns.collect() }, dims)
@@ -393,6 +408,11 @@ fn write_header(
 }
 
 impl Grid {
+    /// Whether the table prints better upright, and leaves room for a chart beside it.
+    pub fn is_long_and_narrow(&self) -> bool {
+        self.end_row > 22 && self.widths.iter().sum::<f64>() <= PROSE_WIDTH
+    }
+
     pub fn column(&self, layout: &Layout, block: usize, offset: usize) -> u16 {
         (self.label_columns + block * layout.block_width() + offset) as u16
     }

@@ -53,6 +53,7 @@ impl Context<'_> {
         self.params(&mut listing)?;
         self.check_results(&mut listing)?;
         self.warnings(&mut listing)?;
+        listing.sheet.set_portrait();
         Ok(listing.sheet)
     }
 

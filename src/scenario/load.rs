@@ -25,7 +25,7 @@ pub(super) struct Loader<'a> {
     pub scripts: &'a mut Scripts,
     pub variants: &'a [String],
     /// Parsed recipe files, by path.
-    pub recipes: &'a mut HashMap<String, Node>,
+    pub recipes: HashMap<String, Node>,
     /// Tasks whose references are still to be found, each with its scope.
     pub unlinked: Vec<(String, usize)>,
     /// Plain references that got another name; they are checked even if nothing uses it.
@@ -69,13 +69,7 @@ fn load(
     settings: &[String],
     errors: &mut Vec<Diagnostic>,
 ) -> Result<Scenario, Diagnostic> {
-    let script = scripts
-        .opened
-        .values()
-        .next()
-        .cloned()
-        .ok_or_else(|| Diagnostic::internal("no scenario file"))?;
-    let root = yaml::parse(&script, errors)?;
+    let root = parse_main(&scripts, errors)?;
     check_version(&root, errors)?;
     check_keys(&root, "a scenario", &SCENARIO_KEYS, errors);
 
@@ -85,33 +79,9 @@ fn load(
     }
     let variants = variant_params(&root, &params, errors);
     let variant_names: Vec<String> = variants.keys().cloned().collect();
-    let body = root.with_entries(
-        root.entries()
-            .iter()
-            .filter(|(key, _)| !["params", "variants"].contains(&key.key()))
-            .cloned(),
-    );
-
-    let (mut pipelines, mut recipes, mut heading) = (Vec::new(), HashMap::new(), None);
-    for (variant, params) in variants {
-        let params = params.settled(&BTreeSet::new(), errors);
-        let filled = params.fill(&body, errors);
-        let mut pipeline = Pipeline { variant, params: params.displayed(), ..Pipeline::default() };
-        pipeline.names.scopes.push(IndexMap::new());
-        let loader = Loader {
-            pipeline,
-            errors,
-            scripts: &mut scripts,
-            variants: &variant_names,
-            recipes: &mut recipes,
-            unlinked: Vec::new(),
-            aliases: Vec::new(),
-            looking_back: HashSet::new(),
-        };
-        pipelines.push(loader.build(&filled));
-        heading.get_or_insert(filled);
-    }
-    let heading = heading.unwrap_or(body);
+    let mut built = variants.into_iter().map(|(variant, params)| build_variant(&root, &mut scripts, &variant_names, variant, params, errors));
+    let (base, heading) = built.next().ok_or_else(|| Diagnostic::internal("no base"))?;
+    let pipelines = std::iter::once(base).chain(built.map(|(pipeline, _)| pipeline)).collect();
     Ok(Scenario {
         name: scenario_name(&heading, errors),
         title: field(&heading, "title", errors),
@@ -120,6 +90,40 @@ fn load(
         settings: settings.to_vec(),
         variants: pipelines,
     })
+}
+
+fn parse_main(scripts: &Scripts, errors: &mut Vec<Diagnostic>) -> Result<Node, Diagnostic> {
+    yaml::parse(scripts.opened.values().next().ok_or_else(|| Diagnostic::internal("no scenario file"))?, errors)
+}
+
+/// The pipeline, and the scenario with that variant's params filled in.
+fn build_variant(root: &Node, scripts: &mut Scripts, variants: &[String], variant: String, written_params: Params, errors: &mut Vec<Diagnostic>) -> (Pipeline, Node) {
+    let params = written_params.settled(&BTreeSet::new(), errors);
+    let body = root.entries().iter().filter(|(key, _)| !["params", "variants"].contains(&key.key()));
+    let filled = params.fill(&root.with_entries(body.cloned()), errors);
+    let mut pipeline = Pipeline { variant, params: params.displayed(), written_params, ..Pipeline::default() };
+    pipeline.names.scopes.push(IndexMap::new());
+    let loader = Loader { pipeline, errors, scripts, variants, recipes: HashMap::new(), unlinked: Vec::new(), aliases: Vec::new(), looking_back: HashSet::new() };
+    (loader.build(&filled), filled)
+}
+
+impl Pipeline {
+    /// The params of both pipelines that are written differently in `other`.
+    pub fn params_differing_in(&self, other: &Pipeline) -> Vec<String> {
+        let theirs = other.written_params.displayed();
+        let own = self.written_params.displayed().into_iter();
+        own.filter(|(name, value)| theirs.get(name).is_some_and(|other| other != value)).map(|(name, _)| name).collect()
+    }
+
+    /// This pipeline, read again from its `scripts` with the `borrowed` params as `lender` has them.
+    pub fn with_params_of(&self, scripts: &Scripts, lender: &Pipeline, borrowed: &[&str]) -> Result<Pipeline, Vec<Diagnostic>> {
+        let errors = &mut Vec::new();
+        let root = parse_main(scripts, errors).map_err(|error| vec![error])?;
+        let variants: Vec<String> = variant_params(&root, &self.written_params, errors).into_keys().collect();
+        let params = self.written_params.borrowing(&lender.written_params, borrowed);
+        let (pipeline, _) = build_variant(&root, &mut scripts.clone(), &variants, self.variant.clone(), params, errors);
+        if errors.is_empty() { Ok(pipeline) } else { Err(std::mem::take(errors)) }
+    }
 }
 
 fn scenario_name(root: &Node, errors: &mut Vec<Diagnostic>) -> String {

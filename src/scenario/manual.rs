@@ -75,6 +75,13 @@ pub fn page(name: &str) -> Result<String> {
     }
 }
 
+/// What an op does and by which method, as Markdown.
+pub fn method(op: &str) -> Option<String> {
+    let schema = (catalogue::find(op)?.schema)(&mut super::schema::generator()).to_value();
+    let before_identities = description(&schema).split("\n# Identities").next()?;
+    Some(before_identities.replacen("# Method\n\n", "", 1).trim().to_owned())
+}
+
 fn description(schema: &Value) -> &str {
     schema["description"].as_str().unwrap_or_default()
 }

@@ -38,6 +38,12 @@ impl Params {
         Ok(())
     }
 
+    /// These params, with those in `names` as `lender` has them.
+    pub fn borrowing(&self, lender: &Params, names: &[&str]) -> Params {
+        let value = |name: &String, own| lender.0.get(name).filter(|_| names.contains(&name.as_str())).cloned().unwrap_or(own);
+        Params(self.0.iter().map(|(name, own)| (name.clone(), value(name, own.clone()))).collect())
+    }
+
     /// Applies `name=value` from the command line. A value in brackets or braces is read as YAML.
     pub fn assign(&mut self, assignment: &str, errors: &mut Vec<Diagnostic>) -> Result<()> {
         let whole = Span::whole(&Script::new("--set", assignment));

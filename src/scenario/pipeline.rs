@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::export::Export;
@@ -76,6 +76,7 @@ pub struct Pipeline {
     /// Display names for reports, by dimension.
     pub display_names: IndexMap<String, DisplayNames>,
     pub(super) names: Names,
+    pub(super) written_params: super::params::Params,
 }
 
 #[derive(Clone)]
@@ -178,13 +179,23 @@ impl Task {
         self.call().into_iter().flat_map(|call| &call.inputs).flat_map(|input| &input.targets)
     }
 
+    /// Whether this is a source with bytes of its own: a file or a download.
+    pub fn reads_bytes(&self) -> bool {
+        matches!(&self.work, Work::Read { spec, path } if path.is_some() || spec.is_remote())
+    }
+
     /// The keys as written, with params filled in, apart from `op`, `note` and `cite`.
     pub fn arguments(&self) -> IndexMap<String, String> {
         let given = self.written.entries().iter().filter(|(_, value)| !value.is_null());
         let arguments = given.filter(|(key, _)| !["op", "note", "cite"].contains(&key.key()));
         let secret = matches!(&self.work, Work::Read { spec, .. } if spec.confidential);
         let shown = |key: &str, value: &Node| {
-            if secret && key == "values" { "(withheld)".to_owned() } else { value.display() }
+            let formula = self.call().and_then(|call| call.inputs.iter().find(|input| input.argument == key));
+            match formula.filter(|_| self.recipe.is_none()) {
+                _ if secret && key == "values" => "(withheld)".to_owned(),
+                Some(formula) => Node::scalar(value.span.clone(), formula.expression.source(), true).display(),
+                None => value.display(),
+            }
         };
         arguments.map(|(key, value)| (key.key().to_owned(), shown(key.key(), value))).collect()
     }
@@ -216,6 +227,17 @@ impl Pipeline {
             }
         }
         graph
+    }
+
+    /// The named tasks and all that they need, nearest first.
+    pub fn upstream<'a>(&'a self, tasks: impl IntoIterator<Item = &'a str>) -> IndexSet<&'a str> {
+        let mut upstream: IndexSet<&str> = tasks.into_iter().collect();
+        let mut next = 0;
+        while let Some(&name) = upstream.get_index(next) {
+            upstream.extend(self.tasks.get(name).into_iter().flat_map(Task::targets).map(|target| target.task.as_str()));
+            next += 1;
+        }
+        upstream
     }
 
     /// The name of the task at a node of the graph.

@@ -5,12 +5,14 @@
 
 mod codec;
 mod digest;
+mod gc;
 mod objects;
 mod record;
 mod runs;
 mod snapshot;
 
 pub use digest::Digest;
+pub use gc::Retention;
 pub use objects::{DAMAGED, Shelf, Store, unique_suffix};
 pub use record::{
     ErrorRecord, Ingredient, Kind, OutputFile, RunRecord, RunStatus, Snapshot, Status, Stored,

@@ -17,6 +17,8 @@ pub const DAMAGED: &str = "damaged_object";
 
 const FORMAT: &str = "mezo store 1\n";
 
+const OWN_NAMES: [&str; 7] = ["format", "objects", "runs", "tmp", "lock", "publish.lock", "lost+found"];
+
 /// The folders of small notes that can be lost without harm to any run.
 #[derive(Clone, Copy)]
 pub enum Shelf {
@@ -26,16 +28,19 @@ pub enum Shelf {
     Files,
     /// The last download, by address.
     Downloads,
+    /// Small pictures of values for the HTML report, by value.
+    Previews,
 }
 
 impl Shelf {
-    pub const ALL: [Shelf; 3] = [Shelf::Steps, Shelf::Files, Shelf::Downloads];
+    pub const ALL: [Shelf; 4] = [Shelf::Steps, Shelf::Files, Shelf::Downloads, Shelf::Previews];
 
     pub(super) fn folder(self) -> &'static str {
         match self {
             Shelf::Steps => "steps",
             Shelf::Files => "files",
             Shelf::Downloads => "downloads",
+            Shelf::Previews => "previews",
         }
     }
 }
@@ -67,6 +72,11 @@ impl Store {
             return Err(Diagnostic::new("unsupported_version", message)
                 .help("Upgrade mezo, or use another --store."));
         }
+        let is_stranger = |name: &String| !OWN_NAMES.contains(&name.as_str()) && Shelf::ALL.iter().all(|shelf| shelf.folder() != name);
+        if format.is_none() && super::runs::file_names(root).iter().any(|name| !name.starts_with('.') && is_stranger(name)) {
+            let message = format!("{} holds other files, so it cannot become a store", root.display());
+            return Err(Diagnostic::new("file_exists", message).help("`mezo gc` deletes within a store, so it needs a folder of its own."));
+        }
         for folder in ["objects", "runs", "tmp"].into_iter().chain(Shelf::ALL.map(Shelf::folder)) {
             fs::create_dir_all(root.join(folder)).map_err(failed)?;
         }
@@ -78,6 +88,14 @@ impl Store {
             store.write(&marker, &[FORMAT.as_bytes()], true)?;
         }
         Ok(store)
+    }
+
+    /// Opens a store that must be there already, so that no other folder is ever swept.
+    pub fn open_existing(root: &Path) -> Result<Store> {
+        if root.join("format").is_file() {
+            return Store::open(root);
+        }
+        Err(Diagnostic::new("file_not_found", format!("there is no store at {}", root.display())).help("Name it with --store."))
     }
 
     /// Held while one run replaces its reports and commits, so that runs do so in turn.

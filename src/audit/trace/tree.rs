@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::workings::{Scope, Tracer};
@@ -309,17 +309,7 @@ impl<'a> Growth<'_, 'a> {
     }
 
     fn sources_behind(&self, targets: &[Target], except: Option<&str>) -> Vec<String> {
-        let mut upstream: IndexSet<&str> =
-            targets.iter().map(|target| target.task.as_str()).collect();
-        let mut next = 0;
-        while let Some(&name) = upstream.get_index(next) {
-            upstream.extend(
-                self.tracer.pipeline.tasks[name].targets().map(|target| target.task.as_str()),
-            );
-            next += 1;
-        }
-        upstream
-            .into_iter()
+        self.tracer.pipeline.upstream(targets.iter().map(|target| target.task.as_str())).into_iter()
             .filter(|name| self.is_source(name) && Some(*name) != except)
             .map(str::to_owned)
             .collect()
