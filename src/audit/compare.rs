@@ -240,7 +240,8 @@ mod tests {
     fn order_and_rounding_are_no_change() {
         let change = ValueChange::between(
             &vector(&["a", "b"], &[1e6, 1.0]),
-            &vector(&["b", "a"], &[1.0001, 1e6]), NOTICEABLE,
+            &vector(&["b", "a"], &[1.0001, 1e6]),
+            NOTICEABLE,
         );
         assert!(!change.unwrap().noticeable);
     }
@@ -248,9 +249,12 @@ mod tests {
     #[test]
     fn the_largest_changes_and_the_labels_are_found() {
         let old = vector(&["a", "b", "c", "gone"], &[100., 1., 5., 9.]);
-        let change =
-            ValueChange::between(&old, &vector(&["new", "c", "b", "a"], &[9., f64::NAN, 2., 110.]), NOTICEABLE)
-                .unwrap();
+        let change = ValueChange::between(
+            &old,
+            &vector(&["new", "c", "b", "a"], &[9., f64::NAN, 2., 110.]),
+            NOTICEABLE,
+        )
+        .unwrap();
         assert_eq!(change.largest_absolute.as_ref().unwrap().cell.account(), "a");
         assert_eq!(change.largest_relative.as_ref().unwrap().cell.account(), "b");
         assert_eq!(

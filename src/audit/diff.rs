@@ -69,9 +69,9 @@ impl Diff {
         let [old, new] = [old_run, new_run].map(|run| run.variant(variant).unwrap_or(&absent));
         let mut faults = Vec::new();
         let mut compare = |before: &Stored, after: &Stored| {
-            let values = store
-                .value(&before.digest)
-                .and_then(|old| ValueChange::between(&old, &store.value(&after.digest)?, super::compare::NOTICEABLE));
+            let values = store.value(&before.digest).and_then(|old| {
+                ValueChange::between(&old, &store.value(&after.digest)?, super::compare::NOTICEABLE)
+            });
             values.unwrap_or_else(|fault| {
                 faults.push(fault);
                 ValueChange::remark("its content differs, but a stored version cannot be read")

@@ -38,7 +38,10 @@ impl<'a> PastRun<'a> {
             )]
         };
         Ok(PastRun {
-            tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks, pipeline, scripts })
+            tasks: &record.variant(&pipeline.variant).ok_or_else(absent)?.tasks,
+            pipeline,
+            scripts,
+        })
     }
 
     /// Takes the run's results as they are, and computes the rest from the bytes that it read.

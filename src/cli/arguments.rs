@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{bundle, diff, gc, graph, log, inspect, manual, plan, run, show, trace};
+use super::{bundle, diff, gc, graph, inspect, log, manual, plan, run, show, trace};
 
 /// Scenario pipelines for input-output economics: YAML in, cached and checked Excel reports out.
 #[derive(Parser)]

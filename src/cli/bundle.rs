@@ -35,13 +35,25 @@ pub fn bundle(arguments: BundleArguments, store: &Path, out: &mut dyn Write) -> 
     let aside = arguments.out.with_file_name(format!(".mezo-{}.zip", unique_suffix()));
     let file = File::create_new(&aside).map_err(unwritable)?;
     let packed = bundle::pack(&store, &record, &file).and_then(|packed| {
-        file.sync_data().and_then(|()| std::fs::rename(&aside, &arguments.out)).map_err(unwritable)?;
+        file.sync_data()
+            .and_then(|()| std::fs::rename(&aside, &arguments.out))
+            .map_err(unwritable)?;
         Ok(packed)
     });
     let (manifest, digest) = packed.inspect_err(|_| drop(std::fs::remove_file(&aside)))?;
-    writeln!(out, "wrote {}: run {}, {}", arguments.out.display(), record.id, text::count(manifest.files.len() + 1, "file"))?;
+    writeln!(
+        out,
+        "wrote {}: run {}, {}",
+        arguments.out.display(),
+        record.id,
+        text::count(manifest.files.len() + 1, "file")
+    )?;
     if !manifest.withheld.is_empty() {
-        writeln!(out, "left out as confidential: {}", text::list(manifest.withheld.iter().filter_map(|file| file.origin.as_ref())))?;
+        writeln!(
+            out,
+            "left out as confidential: {}",
+            text::list(manifest.withheld.iter().filter_map(|file| file.origin.as_ref()))
+        )?;
     }
     writeln!(out, "manifest hash {digest}")?;
     Ok(DONE)
@@ -65,13 +77,26 @@ pub struct VerifyArguments {
     json: bool,
 }
 
-pub fn verify(arguments: VerifyArguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
-    let rel_tol = Tolerance::default().stated(None, Some(arguments.rel_tol)).map_err(Failure::invalid)?.rel_tol;
-    let file = File::open(&arguments.bundle).map_err(|error| Failure::invalid(unreadable(&arguments.bundle, &error)))?;
-    let folder = tempfile::tempdir().map_err(|error| Diagnostic::io("create a folder in", &std::env::temp_dir(), &error))?;
+pub fn verify(
+    arguments: VerifyArguments,
+    store: &Path,
+    terminal: &Terminal,
+    out: &mut dyn Write,
+) -> Outcome {
+    let rel_tol = Tolerance::default()
+        .stated(None, Some(arguments.rel_tol))
+        .map_err(Failure::invalid)?
+        .rel_tol;
+    let file = File::open(&arguments.bundle)
+        .map_err(|error| Failure::invalid(unreadable(&arguments.bundle, &error)))?;
+    let folder = tempfile::tempdir()
+        .map_err(|error| Diagnostic::io("create a folder in", &std::env::temp_dir(), &error))?;
     let scratch = Store::open(folder.path())?;
-    let unpacked = bundle::unpack(BufReader::new(file), u64::from(arguments.max_megabytes) << 20, &scratch);
-    let found = unpacked.as_ref().map_err(Clone::clone).and_then(|bundle| bundle::verify(&Session::new(&scratch, terminal), &bundle.record, rel_tol));
+    let unpacked =
+        bundle::unpack(BufReader::new(file), u64::from(arguments.max_megabytes) << 20, &scratch);
+    let found = unpacked.as_ref().map_err(Clone::clone).and_then(|bundle| {
+        bundle::verify(&Session::new(&scratch, terminal), &bundle.record, rel_tol)
+    });
     let found = found.unwrap_or_else(|errors| Verification { errors, ..Verification::default() });
     terminal.clear();
 
@@ -88,19 +113,43 @@ pub fn verify(arguments: VerifyArguments, store: &Path, terminal: &Terminal, out
         });
         print_json(out, &outcome)?;
     }
-    let Some(bundle) = unpacked.filter(|_| found.errors.is_empty()) else { return Err(Failure::Failed(found.errors)) };
+    let Some(bundle) = unpacked.filter(|_| found.errors.is_empty()) else {
+        return Err(Failure::Failed(found.errors));
+    };
     if arguments.import {
         let store = Store::open(store)?;
-        bundle.manifest.files.iter().try_for_each(|file| store.put_bytes(&scratch.bytes(&file.blake3)?).map(drop))?;
+        bundle
+            .manifest
+            .files
+            .iter()
+            .try_for_each(|file| store.put_bytes(&scratch.bytes(&file.blake3)?).map(drop))?;
         store.commit(&bundle.record)?;
     }
     if !arguments.json {
         let record = &bundle.record;
-        writeln!(out, "run {} of `{}`, made by mezo {} and recomputed by {BUILD}", record.id, record.scenario, record.engine)?;
-        writeln!(out, "{} match the manifest, whose hash is {}", text::count(bundle.manifest.files.len(), "file"), bundle.manifest_digest)?;
-        writeln!(out, "{} identical, {} within {rel_tol:e} of their largest cell", text::count(found.identical, "result"), found.within_tolerance)?;
+        writeln!(
+            out,
+            "run {} of `{}`, made by mezo {} and recomputed by {BUILD}",
+            record.id, record.scenario, record.engine
+        )?;
+        writeln!(
+            out,
+            "{} match the manifest, whose hash is {}",
+            text::count(bundle.manifest.files.len(), "file"),
+            bundle.manifest_digest
+        )?;
+        writeln!(
+            out,
+            "{} identical, {} within {rel_tol:e} of their largest cell",
+            text::count(found.identical, "result"),
+            found.within_tolerance
+        )?;
         match is_partial {
-            true => writeln!(out, "verified in part only: this is a partial verification, as the bundle leaves out confidential data. Taken as recorded: {}", text::list_up_to(&found.taken_as_recorded, 50))?,
+            true => writeln!(
+                out,
+                "verified in part only: this is a partial verification, as the bundle leaves out confidential data. Taken as recorded: {}",
+                text::list_up_to(&found.taken_as_recorded, 50)
+            )?,
             false => writeln!(out, "verified")?,
         }
     }

@@ -26,13 +26,20 @@ pub struct Arguments {
 pub fn gc(arguments: Arguments, store: &Path, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
     let retention = Retention { newest: arguments.keep, days: arguments.keep_days };
     let on_wait = || terminal.say("waiting for the other commands that use this store");
-    let swept = Store::open_existing(store)?.collect_garbage(retention, arguments.dry_run, on_wait)?;
+    let swept =
+        Store::open_existing(store)?.collect_garbage(retention, arguments.dry_run, on_wait)?;
     if arguments.json {
         print_json(out, &swept)?;
     } else {
         let verb = if arguments.dry_run { "would remove" } else { "removed" };
-        let (files, megabytes) = (count(swept.files_removed, "file"), swept.bytes_freed as f64 / 1e6);
-        writeln!(out, "{verb} {files} ({megabytes:.1} MB) with {}; {} kept", count(swept.runs_removed, "run"), count(swept.runs_kept, "run"))?;
+        let (files, megabytes) =
+            (count(swept.files_removed, "file"), swept.bytes_freed as f64 / 1e6);
+        writeln!(
+            out,
+            "{verb} {files} ({megabytes:.1} MB) with {}; {} kept",
+            count(swept.runs_removed, "run"),
+            count(swept.runs_kept, "run")
+        )?;
     }
     Ok(DONE)
 }

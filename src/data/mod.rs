@@ -18,7 +18,7 @@ mod working;
 pub mod written;
 
 pub use array::{Array, MISSING, cell_count, common_unit};
-pub use audit::{Audit, Change, Identity, Level, Note};
+pub use audit::{Audit, Identity, Level};
 pub use cell::Cell;
 pub use diagnostic::{Diagnostic, Place, Result, Script, Span};
 pub use labels::{Dim, Labels, dim_names};

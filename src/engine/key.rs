@@ -55,7 +55,8 @@ pub fn ingredients(
 
 /// Equal for tasks that do the same to the same names.
 pub fn definition(pipeline: &Pipeline, task: &Task) -> Digest {
-    let names: Vec<Digest> = task.targets().map(|target| Digest::of(format!("{target:?}"))).collect();
+    let names: Vec<Digest> =
+        task.targets().map(|target| Digest::of(format!("{target:?}"))).collect();
     key(&ingredients(pipeline, task, None, &names.iter().collect::<Vec<_>>()))
 }
 

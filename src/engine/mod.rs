@@ -13,7 +13,7 @@ mod task;
 
 pub use execute::Slice;
 pub use key::{BUILD, definition};
-pub use session::{Evaluation, Mode, Observer, Replay, Request, Session, Silent};
+pub use session::{Evaluation, Mode, Observer, Replay, Request, Session};
 pub use source::reading_name;
 
 /// Expressions and recipes recurse to a bounded depth; this is room for it in any build.

@@ -30,10 +30,6 @@ pub trait Observer: Sync {
     fn warn(&self, _warning: &Diagnostic) {}
 }
 
-pub struct Silent;
-
-impl Observer for Silent {}
-
 /// Evaluates on the sources of a stored run instead of on the files.
 #[derive(Clone, Copy)]
 pub struct Replay<'a> {

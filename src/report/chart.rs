@@ -134,7 +134,9 @@ fn decorate(
     let values = if is_horizontal { chart.x_axis() } else { chart.y_axis() };
     values.set_font(&plain(9)).set_major_gridlines_line(ChartLine::new().set_color(style::RULE));
     let percent = frame.spec.format.as_deref().filter(|format| format.contains('%'));
-    if let Some(format) = percent.or((layout.blocks[0].values.largest() >= 1000.0).then_some("#,##0")) {
+    if let Some(format) =
+        percent.or((layout.blocks[0].values.largest() >= 1000.0).then_some("#,##0"))
+    {
         values.set_num_format(format);
     }
     if let Some(unit) = &layout.unit {

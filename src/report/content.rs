@@ -61,8 +61,13 @@ impl<'a> Context<'a> {
     pub(super) fn citations(self, task: &str) -> Vec<&'a str> {
         let pipeline = self.scenario.base();
         let upstream = pipeline.upstream([task]);
-        let sources = pipeline.tasks.iter().filter(|(name, task)| task.role == Role::Source && upstream.contains(name.as_str()));
-        sources.filter_map(|(_, task)| task.cite.as_deref()).collect::<IndexSet<_>>()
+        let sources = pipeline
+            .tasks
+            .iter()
+            .filter(|(name, task)| task.role == Role::Source && upstream.contains(name.as_str()));
+        sources
+            .filter_map(|(_, task)| task.cite.as_deref())
+            .collect::<IndexSet<_>>()
             .into_iter()
             .collect()
     }

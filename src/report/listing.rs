@@ -130,8 +130,7 @@ impl Listing {
                         row,
                         column as u16,
                         *value,
-                        &style::entry()
-                            .set_num_format(format + "_)_)"),
+                        &style::entry().set_num_format(format + "_)_)"),
                     )?;
                     continue;
                 }

@@ -25,7 +25,7 @@ pub struct Frame<'a> {
 /// Where the parts of a written table lie.
 pub struct Grid {
     pub label_columns: usize,
-    pub header_row: u32,
+
     pub first_row: u32,
     /// The first free row under the table and its notes.
     pub end_row: u32,
@@ -192,8 +192,7 @@ impl Frame<'_> {
         let (mut sheet, header_row) =
             self.open(layout.unit.as_deref(), &widths, layout.row_order.len())?;
         let first_row = write_header(&mut sheet, layout, &side, header_row, &widths)?;
-        let mut grid =
-            Grid { label_columns: side.0.len(), header_row, first_row, end_row: first_row, widths };
+        let mut grid = Grid { label_columns: side.0.len(), first_row, end_row: first_row, widths };
 
         let formats: Vec<Format> =
             column_formats.iter().map(|format| Format::new().set_num_format(*format)).collect();
@@ -263,7 +262,11 @@ impl Frame<'_> {
                 .unwrap_or_default()
                 .max(text.chars().count() / 3)
         };
-        let words = captions.map(needed).chain(headings.map(|heading| heading.chars().count())).max().unwrap_or_default();
+        let words = captions
+            .map(needed)
+            .chain(headings.map(|heading| heading.chars().count()))
+            .max()
+            .unwrap_or_default();
         vec![
             numbers.max((words as f64 + 3.0).min(24.0));
             layout.blocks.len() * layout.block_width()
@@ -298,9 +301,14 @@ fn number_column_width(values: impl Iterator<Item = f64>, format: &str) -> f64 {
 
 /// `A01` and `ely` add to their display names; `labour_income` only repeats its own.
 fn has_codes_worth_showing(dim: &Dim) -> bool {
-    let is_code = |label: &str| label.len() <= 3 || label.contains(|c: char| c.is_ascii_digit() || c.is_uppercase());
-    let captions: std::collections::HashSet<&str> = (0..dim.len()).map(|at| caption(dim, at)).collect();
-    dim.labels.has_names() && (captions.len() < dim.len() || 2 * dim.labels.iter().filter(|label| is_code(label)).count() > dim.len())
+    let is_code = |label: &str| {
+        label.len() <= 3 || label.contains(|c: char| c.is_ascii_digit() || c.is_uppercase())
+    };
+    let captions: std::collections::HashSet<&str> =
+        (0..dim.len()).map(|at| caption(dim, at)).collect();
+    dim.labels.has_names()
+        && (captions.len() < dim.len()
+            || 2 * dim.labels.iter().filter(|label| is_code(label)).count() > dim.len())
 }
 
 /// The label columns: for each, the dimension and whether it shows display names.
@@ -310,7 +318,8 @@ impl<'a> Side<'a> {
     /// Only the innermost dimension shows its codes beside its names.
     fn of(dims: &'a [Dim]) -> Side<'a> {
         let columns = dims.iter().enumerate().flat_map(|(axis, dim)| {
-            let code = (has_codes_worth_showing(dim) && axis + 1 == dims.len()).then_some((axis, false));
+            let code =
+                (has_codes_worth_showing(dim) && axis + 1 == dims.len()).then_some((axis, false));
             code.into_iter().chain([(axis, true)]).map(Some)
         });
         Side(if dims.is_empty() { vec![None] } else { columns.collect() }, dims)

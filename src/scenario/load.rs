@@ -79,7 +79,9 @@ fn load(
     }
     let variants = variant_params(&root, &params, errors);
     let variant_names: Vec<String> = variants.keys().cloned().collect();
-    let mut built = variants.into_iter().map(|(variant, params)| build_variant(&root, &mut scripts, &variant_names, variant, params, errors));
+    let mut built = variants.into_iter().map(|(variant, params)| {
+        build_variant(&root, &mut scripts, &variant_names, variant, params, errors)
+    });
     let (base, heading) = built.next().ok_or_else(|| Diagnostic::internal("no base"))?;
     let pipelines = std::iter::once(base).chain(built.map(|(pipeline, _)| pipeline)).collect();
     Ok(Scenario {
@@ -93,17 +95,38 @@ fn load(
 }
 
 fn parse_main(scripts: &Scripts, errors: &mut Vec<Diagnostic>) -> Result<Node, Diagnostic> {
-    yaml::parse(scripts.opened.values().next().ok_or_else(|| Diagnostic::internal("no scenario file"))?, errors)
+    yaml::parse(
+        scripts.opened.values().next().ok_or_else(|| Diagnostic::internal("no scenario file"))?,
+        errors,
+    )
 }
 
 /// The pipeline, and the scenario with that variant's params filled in.
-fn build_variant(root: &Node, scripts: &mut Scripts, variants: &[String], variant: String, written_params: Params, errors: &mut Vec<Diagnostic>) -> (Pipeline, Node) {
+fn build_variant(
+    root: &Node,
+    scripts: &mut Scripts,
+    variants: &[String],
+    variant: String,
+    written_params: Params,
+    errors: &mut Vec<Diagnostic>,
+) -> (Pipeline, Node) {
     let params = written_params.settled(&BTreeSet::new(), errors);
-    let body = root.entries().iter().filter(|(key, _)| !["params", "variants"].contains(&key.key()));
+    let body =
+        root.entries().iter().filter(|(key, _)| !["params", "variants"].contains(&key.key()));
     let filled = params.fill(&root.with_entries(body.cloned()), errors);
-    let mut pipeline = Pipeline { variant, params: params.displayed(), written_params, ..Pipeline::default() };
+    let mut pipeline =
+        Pipeline { variant, params: params.displayed(), written_params, ..Pipeline::default() };
     pipeline.names.scopes.push(IndexMap::new());
-    let loader = Loader { pipeline, errors, scripts, variants, recipes: HashMap::new(), unlinked: Vec::new(), aliases: Vec::new(), looking_back: HashSet::new() };
+    let loader = Loader {
+        pipeline,
+        errors,
+        scripts,
+        variants,
+        recipes: HashMap::new(),
+        unlinked: Vec::new(),
+        aliases: Vec::new(),
+        looking_back: HashSet::new(),
+    };
     (loader.build(&filled), filled)
 }
 
@@ -112,16 +135,31 @@ impl Pipeline {
     pub fn params_differing_in(&self, other: &Pipeline) -> Vec<String> {
         let theirs = other.written_params.displayed();
         let own = self.written_params.displayed().into_iter();
-        own.filter(|(name, value)| theirs.get(name).is_some_and(|other| other != value)).map(|(name, _)| name).collect()
+        own.filter(|(name, value)| theirs.get(name).is_some_and(|other| other != value))
+            .map(|(name, _)| name)
+            .collect()
     }
 
     /// This pipeline, read again from its `scripts` with the `borrowed` params as `lender` has them.
-    pub fn with_params_of(&self, scripts: &Scripts, lender: &Pipeline, borrowed: &[&str]) -> Result<Pipeline, Vec<Diagnostic>> {
+    pub fn with_params_of(
+        &self,
+        scripts: &Scripts,
+        lender: &Pipeline,
+        borrowed: &[&str],
+    ) -> Result<Pipeline, Vec<Diagnostic>> {
         let errors = &mut Vec::new();
         let root = parse_main(scripts, errors).map_err(|error| vec![error])?;
-        let variants: Vec<String> = variant_params(&root, &self.written_params, errors).into_keys().collect();
+        let variants: Vec<String> =
+            variant_params(&root, &self.written_params, errors).into_keys().collect();
         let params = self.written_params.borrowing(&lender.written_params, borrowed);
-        let (pipeline, _) = build_variant(&root, &mut scripts.clone(), &variants, self.variant.clone(), params, errors);
+        let (pipeline, _) = build_variant(
+            &root,
+            &mut scripts.clone(),
+            &variants,
+            self.variant.clone(),
+            params,
+            errors,
+        );
         if errors.is_empty() { Ok(pipeline) } else { Err(std::mem::take(errors)) }
     }
 }

@@ -23,5 +23,5 @@ pub use files::{Scripts, unreadable};
 pub use pipeline::{
     BASE, Call, DisplayNames, Pipeline, Role, SOURCE_OUTPUT, Scenario, Target, Task, Work,
 };
-pub use section::check_file_name;
 pub use report::{ChartKind, Order, Report, Sheet, SheetSpec, Totals, check_sheet_name};
+pub use section::check_file_name;

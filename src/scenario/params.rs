@@ -40,7 +40,9 @@ impl Params {
 
     /// These params, with those in `names` as `lender` has them.
     pub fn borrowing(&self, lender: &Params, names: &[&str]) -> Params {
-        let value = |name: &String, own| lender.0.get(name).filter(|_| names.contains(&name.as_str())).cloned().unwrap_or(own);
+        let value = |name: &String, own| {
+            lender.0.get(name).filter(|_| names.contains(&name.as_str())).cloned().unwrap_or(own)
+        };
         Params(self.0.iter().map(|(name, own)| (name.clone(), value(name, own.clone()))).collect())
     }
 

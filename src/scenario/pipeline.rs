@@ -190,10 +190,13 @@ impl Task {
         let arguments = given.filter(|(key, _)| !["op", "note", "cite"].contains(&key.key()));
         let secret = matches!(&self.work, Work::Read { spec, .. } if spec.confidential);
         let shown = |key: &str, value: &Node| {
-            let formula = self.call().and_then(|call| call.inputs.iter().find(|input| input.argument == key));
+            let formula =
+                self.call().and_then(|call| call.inputs.iter().find(|input| input.argument == key));
             match formula.filter(|_| self.recipe.is_none()) {
                 _ if secret && key == "values" => "(withheld)".to_owned(),
-                Some(formula) => Node::scalar(value.span.clone(), formula.expression.source(), true).display(),
+                Some(formula) => {
+                    Node::scalar(value.span.clone(), formula.expression.source(), true).display()
+                }
                 None => value.display(),
             }
         };
@@ -234,7 +237,13 @@ impl Pipeline {
         let mut upstream: IndexSet<&str> = tasks.into_iter().collect();
         let mut next = 0;
         while let Some(&name) = upstream.get_index(next) {
-            upstream.extend(self.tasks.get(name).into_iter().flat_map(Task::targets).map(|target| target.task.as_str()));
+            upstream.extend(
+                self.tasks
+                    .get(name)
+                    .into_iter()
+                    .flat_map(Task::targets)
+                    .map(|target| target.task.as_str()),
+            );
             next += 1;
         }
         upstream

@@ -28,7 +28,12 @@ pub struct Swept {
 
 impl Store {
     /// Waits until no other mezo uses the store; `on_wait` is called if that takes waiting.
-    pub fn collect_garbage(&self, retention: Retention, dry_run: bool, on_wait: impl FnOnce()) -> Result<Swept> {
+    pub fn collect_garbage(
+        &self,
+        retention: Retention,
+        dry_run: bool,
+        on_wait: impl FnOnce(),
+    ) -> Result<Swept> {
         let unlockable = |error| Diagnostic::io("lock", &self.root, &error);
         self.lock.unlock().map_err(unlockable)?;
         if self.lock.try_lock().is_err() {
@@ -36,14 +41,17 @@ impl Store {
             self.lock.lock().map_err(unlockable)?;
         }
         let (kept, mut garbage) = self.sort_runs(retention)?;
-        let mut swept = Swept { runs_kept: kept.len(), runs_removed: garbage.len(), ..Swept::default() };
+        let mut swept =
+            Swept { runs_kept: kept.len(), runs_removed: garbage.len(), ..Swept::default() };
 
         // The last downloads stay too, for `--offline`.
         let mut needed = HashSet::new();
         for path in kept.into_iter().chain(self.listing(Shelf::Downloads.folder())?) {
             needed.extend(hashes_in(&path)?);
         }
-        let is_needed = |path: &Path| path.file_name().is_some_and(|name| needed.contains(name.to_string_lossy().as_ref()));
+        let is_needed = |path: &Path| {
+            path.file_name().is_some_and(|name| needed.contains(name.to_string_lossy().as_ref()))
+        };
         for shelf in [Shelf::Steps, Shelf::Files] {
             for note in self.listing(shelf.folder())? {
                 // The first hash is the note's own seal.
@@ -67,19 +75,32 @@ impl Store {
 
     /// The records to keep, and those to remove.
     fn sort_runs(&self, retention: Retention) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
-        let oldest = retention.days.map(|days| Timestamp::now().checked_sub(SignedDuration::from_hours(24 * i64::from(days))).unwrap_or(Timestamp::MIN));
+        let oldest = retention.days.map(|days| {
+            Timestamp::now()
+                .checked_sub(SignedDuration::from_hours(24 * i64::from(days)))
+                .unwrap_or(Timestamp::MIN)
+        });
         let (mut kept, mut removed) = (Vec::new(), Vec::new());
         for folder in self.listing("runs")?.iter().filter(|path| path.is_dir()) {
             let scenario = folder.file_name().unwrap_or_default().to_string_lossy();
             let mut has_good = false;
-            for (age, path) in self.listing(Path::new("runs").join(scenario.as_ref()))?.into_iter().rev().enumerate() {
-                let stays = self.run(&scenario, &path.file_stem().unwrap_or_default().to_string_lossy()).ok().is_none_or(|run| {
-                    let is_last_good = run.status == RunStatus::Ok && !std::mem::replace(&mut has_good, true);
-                    is_last_good
-                        || (retention.newest, oldest) == (None, None)
-                        || retention.newest.is_some_and(|newest| age < newest)
-                        || oldest.is_some_and(|oldest| run.started >= oldest)
-                });
+            for (age, path) in self
+                .listing(Path::new("runs").join(scenario.as_ref()))?
+                .into_iter()
+                .rev()
+                .enumerate()
+            {
+                let stays = self
+                    .run(&scenario, &path.file_stem().unwrap_or_default().to_string_lossy())
+                    .ok()
+                    .is_none_or(|run| {
+                        let is_last_good =
+                            run.status == RunStatus::Ok && !std::mem::replace(&mut has_good, true);
+                        is_last_good
+                            || (retention.newest, oldest) == (None, None)
+                            || retention.newest.is_some_and(|newest| age < newest)
+                            || oldest.is_some_and(|oldest| run.started >= oldest)
+                    });
                 if stays { &mut kept } else { &mut removed }.push(path);
             }
         }
@@ -89,8 +110,10 @@ impl Store {
     /// Sorted. A folder that cannot be listed is an error here, as it must not pass for empty.
     fn listing(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let folder = self.root.join(folder);
-        let entries = fs::read_dir(&folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut paths: Vec<PathBuf> = entries.map_err(|error| Diagnostic::io("list", &folder, &error))?;
+        let entries = fs::read_dir(&folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> =
+            entries.map_err(|error| Diagnostic::io("list", &folder, &error))?;
         paths.sort();
         Ok(paths)
     }

@@ -17,7 +17,8 @@ pub const DAMAGED: &str = "damaged_object";
 
 const FORMAT: &str = "mezo store 1\n";
 
-const OWN_NAMES: [&str; 7] = ["format", "objects", "runs", "tmp", "lock", "publish.lock", "lost+found"];
+const OWN_NAMES: [&str; 7] =
+    ["format", "objects", "runs", "tmp", "lock", "publish.lock", "lost+found"];
 
 /// The folders of small notes that can be lost without harm to any run.
 #[derive(Clone, Copy)]
@@ -72,10 +73,19 @@ impl Store {
             return Err(Diagnostic::new("unsupported_version", message)
                 .help("Upgrade mezo, or use another --store."));
         }
-        let is_stranger = |name: &String| !OWN_NAMES.contains(&name.as_str()) && Shelf::ALL.iter().all(|shelf| shelf.folder() != name);
-        if format.is_none() && super::runs::file_names(root).iter().any(|name| !name.starts_with('.') && is_stranger(name)) {
-            let message = format!("{} holds other files, so it cannot become a store", root.display());
-            return Err(Diagnostic::new("file_exists", message).help("`mezo gc` deletes within a store, so it needs a folder of its own."));
+        let is_stranger = |name: &String| {
+            !OWN_NAMES.contains(&name.as_str())
+                && Shelf::ALL.iter().all(|shelf| shelf.folder() != name)
+        };
+        if format.is_none()
+            && super::runs::file_names(root)
+                .iter()
+                .any(|name| !name.starts_with('.') && is_stranger(name))
+        {
+            let message =
+                format!("{} holds other files, so it cannot become a store", root.display());
+            return Err(Diagnostic::new("file_exists", message)
+                .help("`mezo gc` deletes within a store, so it needs a folder of its own."));
         }
         for folder in ["objects", "runs", "tmp"].into_iter().chain(Shelf::ALL.map(Shelf::folder)) {
             fs::create_dir_all(root.join(folder)).map_err(failed)?;
@@ -95,7 +105,8 @@ impl Store {
         if root.join("format").is_file() {
             return Store::open(root);
         }
-        Err(Diagnostic::new("file_not_found", format!("there is no store at {}", root.display())).help("Name it with --store."))
+        Err(Diagnostic::new("file_not_found", format!("there is no store at {}", root.display()))
+            .help("Name it with --store."))
     }
 
     /// Held while one run replaces its reports and commits, so that runs do so in turn.

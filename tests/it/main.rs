@@ -2,8 +2,14 @@
 
 mod support;
 
+mod audit;
 mod balancing;
+mod cache;
 mod cases;
 mod downloads;
 mod formats;
 mod generated;
+mod language;
+mod map;
+mod report;
+mod scenario_errors;

@@ -214,3 +214,30 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     files.sort();
     files
 }
+
+/// The files of a zip archive, by name.
+pub fn unzip(bytes: &[u8]) -> Option<BTreeMap<String, Vec<u8>>> {
+    let mut archive = zip::ZipArchive::new(std::io::Cursor::new(bytes)).ok()?;
+    let entries = (0..archive.len()).map(|at| {
+        let (mut entry, mut content) = (archive.by_index(at).unwrap(), Vec::new());
+        std::io::Read::read_to_end(&mut entry, &mut content).unwrap();
+        (entry.name().unwrap().into_owned(), content)
+    });
+    Some(entries.collect())
+}
+
+pub fn zip(files: &BTreeMap<String, Vec<u8>>) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// All that a file holds, with archives within archives opened.
+pub fn contents(bytes: &[u8]) -> Vec<Vec<u8>> {
+    unzip(bytes).map_or(vec![bytes.to_vec()], |files| {
+        files.values().flat_map(|file| contents(file)).collect()
+    })
+}

@@ -49,39 +49,66 @@ pub struct Attribution {
     pub sampled_orders: Option<usize>,
 }
 
-pub fn attribute(session: &Session, records: [&RunRecord; 2], variant: Option<&str>, expression: &str) -> Result<Attribution, Vec<Diagnostic>> {
+pub fn attribute(
+    session: &Session,
+    records: [&RunRecord; 2],
+    variant: Option<&str>,
+    expression: &str,
+) -> Result<Attribution, Vec<Diagnostic>> {
     let [old, new] = records.map(|record| PastRun::open(session.store, record, variant));
     let mixer = Mixer::new(session, old?, new?, expression)?;
     let new = mixer.recorded(1)?;
-    let in_order = |array: Array| array.aligned(new.dims(), ["the new run", "the old"]).map_err(|error| vec![error]);
+    let in_order = |array: Array| {
+        array.aligned(new.dims(), ["the new run", "the old"]).map_err(|error| vec![error])
+    };
     let old = in_order(mixer.recorded(0)?)?;
     let causes = &mixer.causes;
-    let ends = [in_order(mixer.evaluate(&vec![false; causes.len()])?)?, in_order(mixer.evaluate(&vec![true; causes.len()])?)?];
+    let ends = [
+        in_order(mixer.evaluate(&vec![false; causes.len()])?)?,
+        in_order(mixer.evaluate(&vec![true; causes.len()])?)?,
+    ];
 
     let mut fault = None;
     let shares = shapley::split(causes.len(), |mix| match mixer.evaluate(mix).and_then(in_order) {
         Ok(array) => Some(array.values().to_vec()),
         Err(errors) => {
             // A fault of the machine says nothing about whether two causes can run apart.
-            fault = fault.take().or(errors.into_iter().find(|error| ["io_error", "damaged_object"].contains(&error.code())));
+            fault = fault.take().or(errors
+                .into_iter()
+                .find(|error| ["io_error", "damaged_object"].contains(&error.code())));
             None
         }
     });
     if let Some(fault) = fault {
         return Err(vec![fault]);
     }
-    let array = |values: Vec<f64>| new.rebuilt(new.dims().to_vec(), values).map_err(|error| vec![error]);
+    let array =
+        |values: Vec<f64>| new.rebuilt(new.dims().to_vec(), values).map_err(|error| vec![error]);
     let mut effects = Vec::new();
     for share in shares.groups {
         let causes = share.members.iter().map(|&at| causes[at].clone()).collect();
-        effects.push(Effect { causes, effect: array(share.effect)?, standard_error: share.standard_error });
+        effects.push(Effect {
+            causes,
+            effect: array(share.effect)?,
+            standard_error: share.standard_error,
+        });
     }
     // This build evaluates the mixes; what it makes differently of the two runs themselves is its own effect.
-    let drift = (0..new.len()).map(|at| (new.values()[at] - ends[1].values()[at]) - (old.values()[at] - ends[0].values()[at]));
+    let drift = (0..new.len()).map(|at| {
+        (new.values()[at] - ends[1].values()[at]) - (old.values()[at] - ends[0].values()[at])
+    });
     let drift = array(drift.collect())?;
     if drift.largest() > 0.0 {
-        let name = if records[0].engine == records[1].engine { BUILD.to_owned() } else { format!("{} -> {}", records[0].engine, records[1].engine) };
-        effects.push(Effect { causes: vec![Cause { kind: CauseKind::Engine, name }], effect: drift, standard_error: None });
+        let name = if records[0].engine == records[1].engine {
+            BUILD.to_owned()
+        } else {
+            format!("{} -> {}", records[0].engine, records[1].engine)
+        };
+        effects.push(Effect {
+            causes: vec![Cause { kind: CauseKind::Engine, name }],
+            effect: drift,
+            standard_error: None,
+        });
     }
     effects.sort_by(|a, b| b.effect.largest().total_cmp(&a.effect.largest()));
     Ok(Attribution { old, new, effects, sampled_orders: shares.sampled_orders })

@@ -42,6 +42,8 @@ pub struct Listed {
 
 /// The files that any source of the run reads as confidential.
 fn confidential_files(record: &RunRecord) -> BTreeSet<&Digest> {
-    let sources = record.tasks(Kind::Source).filter(|(_, _, task)| task.outputs.values().any(|stored| stored.confidential));
+    let sources = record
+        .tasks(Kind::Source)
+        .filter(|(_, _, task)| task.outputs.values().any(|stored| stored.confidential));
     sources.filter_map(|(_, _, task)| Some(&task.snapshot.as_ref()?.digest)).collect()
 }

@@ -309,7 +309,10 @@ impl<'a> Growth<'_, 'a> {
     }
 
     fn sources_behind(&self, targets: &[Target], except: Option<&str>) -> Vec<String> {
-        self.tracer.pipeline.upstream(targets.iter().map(|target| target.task.as_str())).into_iter()
+        self.tracer
+            .pipeline
+            .upstream(targets.iter().map(|target| target.task.as_str()))
+            .into_iter()
             .filter(|name| self.is_source(name) && Some(*name) != except)
             .map(str::to_owned)
             .collect()

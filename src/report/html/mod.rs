@@ -25,7 +25,10 @@ pub fn audit_page(context: Context) -> Result<String> {
         let shown = variant.tasks.iter().filter(|(_, task)| task.kind != Kind::View);
         for (_, task) in shown.clone() {
             methods.entry(&task.op).or_insert_with(|| manual::method(&task.op));
-            if let Some(stored) = task.main_output().filter(|stored| !stored.confidential && !previews.contains_key(&stored.digest)) {
+            if let Some(stored) = task
+                .main_output()
+                .filter(|stored| !stored.confidential && !previews.contains_key(&stored.digest))
+            {
                 previews.insert(&stored.digest, preview::of(context.store, &stored.digest)?);
             }
         }

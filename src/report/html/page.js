@@ -2,12 +2,12 @@
 "use strict";
 const run = JSON.parse(document.getElementById("run").textContent);
 const state = { variant: run.variants[0], withChecks: false, chosen: null };
-const BOX = { width: 176, height: 40, gapX: 56, gapY: 12, margin: 18 };
+const BOX = { width: 196, height: 40, gapX: 52, gapY: 10, margin: 18 };
 
 // Children that are not elements become text nodes; no string is ever parsed as HTML.
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  node.append(...children.flat(Infinity).filter(Boolean));
   return node;
 }
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
@@ -20,7 +20,7 @@ function figure(value, digits = 6) {
   if (typeof value !== "number") return value ?? "..";
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(1);
-  return value.toLocaleString("en", { maximumSignificantDigits: digits });
+  return value.toLocaleString("en", size >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits });
 }
 const number = (value, digits) => html("td", { class: "number" }, figure(value, digits));
 
@@ -31,32 +31,63 @@ function table(headings, rows) {
 }
 const section = (heading, isShown, content) => isShown && [html("h3", {}, heading), content()];
 
-// Each task stands right of all that it uses; a source stands just before its first user.
+// Each task stands right of all that it uses, and a source just before its first user. An edge
+// that spans columns gets a thin lane in each, so that it never runs behind a box.
 function arrange(tasks) {
-  const nodes = new Map(tasks.map((task) => [task.id, { task, users: [] }]));
-  for (const node of nodes.values()) {
-    node.used = node.task.uses.map((id) => nodes.get(id)).filter((used) => used?.column !== undefined);
-    node.column = Math.max(0, ...node.used.map((used) => used.column + 1));
-    node.used.forEach((used) => used.users.push(node));
+  const boxes = new Map(tasks.map((task) => [task.id, { task, height: BOX.height, left: [], right: [] }]));
+  const edges = [];
+  for (const box of boxes.values()) {
+    const used = box.task.uses.map((id) => boxes.get(id)).filter((other) => other?.column !== undefined);
+    box.column = Math.max(0, ...used.map((other) => other.column + 1));
+    edges.push(...used.map((from) => ({ from, to: box })));
   }
+  for (const source of [...boxes.values()].filter((box) => box.column === 0)) {
+    const users = edges.filter((edge) => edge.from === source).map((edge) => edge.to.column);
+    if (users.length) source.column = Math.min(...users) - 1;
+  }
+  const nodes = [...boxes.values()];
+  for (const edge of edges) {
+    edge.route = [edge.from];
+    for (let column = edge.from.column + 1; column < edge.to.column; column++) {
+      const lanes = (edge.from.lanes ??= []);
+      if (!lanes[column]) nodes.push((lanes[column] = { column, height: 0, left: [], right: [] }));
+      edge.route.push(lanes[column]);
+    }
+    edge.route.push(edge.to);
+    edge.route.slice(1).forEach((node, at) => {
+      node.left.push(edge.route[at]);
+      edge.route[at].right.push(node);
+    });
+  }
+  // Parts of the graph that share nothing lie under one another.
+  let top = BOX.margin;
+  for (const start of nodes) {
+    if (start.y !== undefined) continue;
+    const part = new Set([start]);
+    part.forEach((node) => [...node.left, ...node.right].forEach((other) => part.add(other)));
+    top = stack([...part], top) + BOX.gapY;
+  }
+  return { boxes: [...boxes.values()], edges, height: top };
+}
+
+// Sorting each column by its neighbours' mean height, from either side in turn, untangles the edges.
+function stack(nodes, top) {
   const columns = [];
-  for (const node of nodes.values()) {
-    if (!node.used.length && node.users.length) node.column = Math.min(...node.users.map((user) => user.column)) - 1;
-    node.row = (columns[node.column] ??= []).push(node) - 1;
-  }
-  // Sorting by the neighbours' mean row, from either side in turn, untangles the edges.
-  for (const side of ["used", "users", "used", "users", "used"]) {
-    for (const column of side === "used" ? columns : [...columns].reverse()) {
-      const pull = (node) => (node[side].length ? node[side].reduce((sum, n) => sum + n.row, 0) / node[side].length : node.row);
-      const pulls = new Map((column ?? []).map((node) => [node, pull(node)]));
-      column?.sort((a, b) => pulls.get(a) - pulls.get(b)).forEach((node, row) => (node.row = row));
+  nodes.forEach((node) => (columns[node.column] ??= []).push(node));
+  const extent = (column) => column.reduce((sum, node) => sum + node.height + BOX.gapY, 0);
+  const tallest = Math.max(...columns.filter(Boolean).map(extent));
+  const place = (column) => column.reduce((y, node) => {
+    Object.assign(node, { x: BOX.margin + node.column * (BOX.width + BOX.gapX), y: y + node.height / 2 });
+    return y + node.height + BOX.gapY;
+  }, top + (tallest - extent(column)) / 2);
+  columns.forEach(place);
+  for (const side of ["left", "right", "left", "right", "left"]) {
+    for (const column of (side === "left" ? columns : [...columns].reverse()).filter(Boolean)) {
+      const pull = (node) => (node[side].length ? node[side].reduce((sum, other) => sum + other.y, 0) / node[side].length : node.y);
+      place(column.sort((a, b) => pull(a) - pull(b)));
     }
   }
-  for (const node of nodes.values()) {
-    node.x = BOX.margin + node.column * (BOX.width + BOX.gapX);
-    node.y = BOX.margin + node.row * (BOX.height + BOX.gapY);
-  }
-  return [...nodes.values()];
+  return top + tallest;
 }
 
 function shownTasks() {
@@ -69,17 +100,19 @@ function shownTasks() {
 }
 
 function drawGraph() {
-  const nodes = arrange(shownTasks());
-  const shorten = (text) => (text.length > 22 ? `${text.slice(0, 8)}…${text.slice(-13)}` : text);
-  const edges = nodes.flatMap((to) => to.used.map((from) => {
-    const [x1, y1, x2, y2] = [from.x + BOX.width, from.y + BOX.height / 2, to.x, to.y + BOX.height / 2];
-    const bend = BOX.gapX * 0.7;
-    const path = `M${x1},${y1} C${x1 + bend},${y1} ${x2 - bend},${y2} ${x2},${y2}`;
+  const layout = arrange(shownTasks());
+  const shorten = (text) => (text.length > 22 ? `${text.slice(0, 7)}…${text.slice(-14)}` : text);
+  const edges = layout.edges.map(({ from, to, route }) => {
+    const curves = route.slice(1).map((node, at) => {
+      const middle = node.x - BOX.gapX / 2;
+      return `H${node.x - BOX.gapX} C${middle},${route[at].y} ${middle},${node.y} ${node.x},${node.y}`;
+    });
+    const path = `M${from.x + BOX.width},${from.y} ${curves.join(" ")}`;
     return svg("path", { class: "edge", d: path, "data-from": from.task.id, "data-to": to.task.id });
-  }));
-  const boxes = nodes.map(({ task, x, y }) => {
+  });
+  const boxes = layout.boxes.map(({ task, x, y }) => {
     const warns = task.notes.some((note) => note.level === "warning") ? "warns" : "";
-    const box = svg("g", { class: `node ${task.kind} ${task.status} ${warns}`, transform: `translate(${x},${y})`, tabindex: 0, role: "button", "data-id": task.id },
+    const box = svg("g", { class: `node ${task.kind} ${task.status} ${warns}`, transform: `translate(${x},${y - BOX.height / 2})`, tabindex: 0, role: "button", "data-id": task.id },
       svg("title", {}, task.name),
       svg("rect", { width: BOX.width, height: BOX.height, rx: task.kind === "source" ? 14 : 4 }),
       svg("text", { x: 10, y: 17 }, shorten(task.name)),
@@ -88,8 +121,8 @@ function drawGraph() {
     box.addEventListener("keydown", (event) => event.key === "Enter" && choose(task.id));
     return box;
   });
-  const reach = (axis, size) => Math.max(0, ...nodes.map((node) => node[axis] + size)) + BOX.margin;
-  document.querySelector("nav").replaceChildren(svg("svg", { width: reach("x", BOX.width), height: reach("y", BOX.height) }, edges, boxes));
+  const width = Math.max(0, ...layout.boxes.map((box) => box.x)) + BOX.width + BOX.margin;
+  document.querySelector("nav").replaceChildren(svg("svg", { width, height: layout.height }, edges, boxes));
 }
 
 function result(preview) {

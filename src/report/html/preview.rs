@@ -15,7 +15,10 @@ const MOST_FIELDS: usize = 16;
 
 /// Kept in the store, so that an unchanged run does not read its arrays again.
 pub fn of(store: &Store, digest: &Digest) -> Result<serde_json::Value> {
-    if let Some(known) = store.recall::<serde_json::Value>(Shelf::Previews, digest).filter(|known| known["build"] == crate::engine::BUILD) {
+    if let Some(known) = store
+        .recall::<serde_json::Value>(Shelf::Previews, digest)
+        .filter(|known| known["build"] == crate::engine::BUILD)
+    {
         return Ok(known);
     }
     let mut preview = match store.value(digest)? {
@@ -29,22 +32,39 @@ pub fn of(store: &Store, digest: &Digest) -> Result<serde_json::Value> {
 
 fn of_array(array: &Array) -> Result<serde_json::Value> {
     let (row_dims, column_dims) = layout::axes(array, None, None)?;
-    let array = array.broadcast(&[row_dims.clone(), column_dims.clone()].concat(), ["the preview"; 2])?;
+    let array =
+        array.broadcast(&[row_dims.clone(), column_dims.clone()].concat(), ["the preview"; 2])?;
     let (height, width) = (cell_count(&row_dims)?, cell_count(&column_dims)?);
     let across = width.div_ceil(MOST_LINES).max(1);
-    let down = height.div_ceil((MOST_CELLS / width.div_ceil(across).max(1)).min(4 * MOST_LINES)).max(1);
+    let down =
+        height.div_ceil((MOST_CELLS / width.div_ceil(across).max(1)).min(4 * MOST_LINES)).max(1);
     let captions = |dims: &[Dim], count: usize, step: usize| -> Vec<String> {
         let caption = |at| Cell::at(dims, at).account();
-        (0..count).step_by(step).map(|at| if step == 1 { caption(at) } else { format!("{} … {}", caption(at), caption((at + step).min(count) - 1)) }).collect()
+        (0..count)
+            .step_by(step)
+            .map(|at| {
+                if step == 1 {
+                    caption(at)
+                } else {
+                    format!("{} … {}", caption(at), caption((at + step).min(count) - 1))
+                }
+            })
+            .collect()
     };
     let band = |rows: &[f64]| {
         let mut blocks = vec![(0.0, 0.0); width.div_ceil(across)];
         for row in rows.chunks(width) {
             for ((sum, count), cells) in blocks.iter_mut().zip(row.chunks(across)) {
-                cells.iter().filter(|cell| !cell.is_nan()).for_each(|cell| (*sum, *count) = (*sum + cell, *count + 1.0));
+                cells
+                    .iter()
+                    .filter(|cell| !cell.is_nan())
+                    .for_each(|cell| (*sum, *count) = (*sum + cell, *count + 1.0));
             }
         }
-        blocks.into_iter().map(|(sum, count)| Figure(number::rounded(sum / count, 6).parse().unwrap_or(f64::NAN))).collect::<Vec<_>>()
+        blocks
+            .into_iter()
+            .map(|(sum, count)| Figure(number::rounded(sum / count, 6).parse().unwrap_or(f64::NAN)))
+            .collect::<Vec<_>>()
     };
     Ok(json!({
         "corner": row_dims.iter().map(|dim| dim.name.as_str()).collect::<Vec<_>>().join(" / "),
@@ -60,7 +80,11 @@ fn of_table(table: &Table) -> Result<serde_json::Value> {
     let head = table.take(&(0..table.height().min(MOST_RECORDS)).collect::<Vec<_>>())?;
     let names: Vec<&str> = head.names().into_iter().take(MOST_FIELDS).collect();
     let columns: Vec<Column> = names.iter().map(|name| head.column(name)).collect::<Result<_>>()?;
-    let records: Vec<Vec<String>> = (0..head.height()).map(|row| columns.iter().map(|column| column.cell_text(row)).collect()).collect();
+    let records: Vec<Vec<String>> = (0..head.height())
+        .map(|row| columns.iter().map(|column| column.cell_text(row)).collect())
+        .collect();
     let is_cut = head.height() < table.height() || names.len() < table.names().len();
-    Ok(json!({"fields": names, "records": records, "remark": is_cut.then_some("Only the first records and columns are shown.")}))
+    Ok(
+        json!({"fields": names, "records": records, "remark": is_cut.then_some("Only the first records and columns are shown.")}),
+    )
 }

@@ -26,6 +26,11 @@ impl Map {
         if resolution.rule == Rule::Unmapped {
             return Ok(Term::derived("the code has no entry", trail.output("bridge")?.get(cell)?, [trail.whole(&self.concordance)]));
         }
+        if resolution.rule == Rule::Down && resolution.parts.iter().all(|part| part.entry.origin == Origin::Table && part.entry.split != Some(Split::Key)) {
+            let links = resolution.parts.iter().flat_map(|part| &part.entry.links).filter(|link| link.share != 0.0);
+            let records = trail.records(&self.concordance, links.map(|link| link.row).collect());
+            return Ok(Term::derived("the share that all entries below the code agree on", trail.output("bridge")?.get(cell)?, [records]));
+        }
         let mut items: Vec<usize> = resolution.parts.iter().filter_map(|part| part.item).collect();
         items.dedup();
         let mut terms = Vec::new();
