@@ -21,9 +21,15 @@ mod step;
 mod trail;
 
 mod balancing;
+mod econometrics;
+mod equilibrium;
 mod general;
+mod households;
+mod prices;
 mod quantities;
+mod regional;
 mod tables;
+mod tolerance;
 
 pub use check::{Check, Verdict};
 pub use general::compute::Compute;
@@ -41,5 +47,11 @@ pub fn list(catalogue: &mut impl Catalogue) {
     general::list(catalogue);
     tables::list(catalogue);
     balancing::list(catalogue);
+    households::list(catalogue);
+    regional::list(catalogue);
     quantities::list(catalogue);
+    prices::list(catalogue);
+    tolerance::list(catalogue);
+    econometrics::list(catalogue);
+    equilibrium::list(catalogue);
 }

@@ -1,0 +1,4 @@
+//! Equation models: estimating, solving and simulating them.
+
+family! { "Econometric models":
+}

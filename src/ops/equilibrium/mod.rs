@@ -1,0 +1,4 @@
+//! Computable general equilibrium models.
+
+family! { "General equilibrium":
+}

@@ -1,0 +1,4 @@
+//! From budget survey records to consumption and income by group.
+
+family! { "Households":
+}

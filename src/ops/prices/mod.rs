@@ -1,0 +1,4 @@
+//! Models of prices and competitiveness.
+
+family! { "Prices":
+}
