@@ -12,8 +12,10 @@
 mod certificate;
 mod conflict;
 mod distance;
+mod domestic_import;
 mod finding;
 mod flow;
+pub mod forecast;
 mod grid;
 mod lines;
 mod model;
@@ -23,6 +25,7 @@ mod passes;
 mod problem;
 mod response;
 mod reweighted;
+mod sam;
 mod screen;
 mod solve;
 mod sums;
@@ -31,7 +34,8 @@ mod system;
 mod tests;
 mod working;
 
-pub use distance::distances;
+pub use distance::{Gathering, MEASURES, Norms, distances};
+pub use domestic_import::{DomesticImport, ORIGIN, ORIGINS};
 pub use options::{First, Method, Negatives, OnMismatch, Options, Solver, Zeros};
 pub use problem::{Balanced, Problem};
 pub use sums::{Sums, group_positions, spread_over};

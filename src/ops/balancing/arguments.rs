@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::written::{Never, Shaped};
 use crate::data::{
-    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, number,
+    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, dim_names, number,
 };
 use crate::methods::balancing::{CellTerms, Options, Problem, Sums, group_positions, spread_over};
 use crate::ops::{Input, Inputs, Trail};
@@ -133,7 +133,7 @@ pub(super) struct Shared<'a> {
 }
 
 /// Values for chosen cells.
-type Entry<'a> = (Option<&'a Selection>, &'a Input);
+pub(super) type Entry<'a> = (Option<&'a Selection>, &'a Input);
 
 impl Shared<'_> {
     pub fn validate(&self) -> Result<()> {
@@ -146,11 +146,7 @@ impl Shared<'_> {
                     .at_argument(&format!("blocks.{number}")));
             }
         }
-        if let Some(at) = self.bounds.iter().position(|b| b.lower.is_none() && b.upper.is_none()) {
-            return Err(Diagnostic::new("missing_key", "a bound needs `lower` or `upper`")
-                .help("Give one or both.")
-                .at_argument(&format!("bounds.{}", at + 1)));
-        }
+        validate_bounds(self.bounds, "bounds")?;
         self.options.validate(self.prior_sd.is_some())
     }
 
@@ -158,16 +154,9 @@ impl Shared<'_> {
     pub fn scaled_prior(&self, inputs: Inputs) -> Result<Array> {
         let prior = inputs.array(self.prior)?;
         let Some(input) = self.prior_scale else { return Ok(prior.clone()) };
-        match inputs.scalar(input)? {
-            1.0 => Ok(prior.clone()),
-            scale if scale > 0.0 => Ok(prior.map(|cell| cell * scale).with_unit(None)),
-            scale => {
-                let message = format!("`prior_scale` is {}", number::seen(scale));
-                Err(input.blame()(
-                    Diagnostic::new("invalid_value", message).help("It must be positive."),
-                ))
-            }
-        }
+        let scale = inputs.scalar(input)?;
+        require_positive("prior_scale", Some(scale))?;
+        Ok(if scale == 1.0 { prior.clone() } else { prior.map(|cell| cell * scale).with_unit(None) })
     }
 
     /// The problem with the op's own `sums`, then the blocks.
@@ -181,12 +170,10 @@ impl Shared<'_> {
             let sd = inputs.numbers(input)?.broadcast(dims, [&self.prior.name(), &input.name()]);
             sd.map_err(input.blame())
         });
-        let [lower, upper] = self.bound_entries();
         let mut problem = Problem::new(prior.clone(), sums, self.options);
         problem.prior_sd = prior_sd.transpose()?;
         problem.fixed = lay_out(inputs, dims, &self.fixed_entries(), None)?;
-        problem.lower = lay_out(inputs, dims, &lower, Some(f64::max))?;
-        problem.upper = lay_out(inputs, dims, &upper, Some(f64::min))?;
+        [problem.lower, problem.upper] = bound_arrays(inputs, dims, self.bounds)?;
         Ok(problem)
     }
 
@@ -197,19 +184,10 @@ impl Shared<'_> {
         }
         let mut terms = CellTerms::new(prior, trail.all_inputs());
         terms.prior_sd = self.prior_sd.map(|sd| trail.cell(sd, cell)).transpose()?;
-        let stated = |entries: &[Entry]| -> Vec<Term> {
-            let chosen = |cells: &Selection| {
-                cells.0.iter().all(|(dim, labels)| labels.iter().any(|l| cell.get(dim) == Some(l)))
-            };
-            let entries = entries.iter().filter(|(cells, _)| cells.is_none_or(chosen));
-            // An array that lacks the cell's labels says nothing of it.
-            let terms = entries.filter_map(|(_, input)| trail.cell(input, cell).ok());
-            terms.filter(|term| !term.value.is_nan()).collect()
-        };
         let is_fixed = problem.fixed.as_ref().map(|fixed| fixed.get(cell)).transpose()?;
         terms.limits = match is_fixed.filter(|value| !value.is_nan()) {
-            Some(_) => stated(&self.fixed_entries()),
-            None => stated(&self.bound_entries().concat()),
+            Some(_) => stated(trail, &self.fixed_entries(), cell),
+            None => stated(trail, &bound_entries(self.bounds).concat(), cell),
         };
         Ok(terms)
     }
@@ -230,11 +208,39 @@ impl Shared<'_> {
             Some(Shaped::Map(_)) | None => Vec::new(),
         }
     }
+}
 
-    fn bound_entries(&self) -> [Vec<Entry<'_>>; 2] {
-        let ends: [fn(&Bound) -> Option<&Input>; 2] = [|b| b.lower.as_ref(), |b| b.upper.as_ref()];
-        ends.map(|end| self.bounds.iter().filter_map(|b| Some((Some(&b.cells), end(b)?))).collect())
-    }
+/// The lower and the upper limits among `bounds`.
+pub(super) fn bound_entries(bounds: &[Bound]) -> [Vec<Entry<'_>>; 2] {
+    let ends: [fn(&Bound) -> Option<&Input>; 2] = [|b| b.lower.as_ref(), |b| b.upper.as_ref()];
+    ends.map(|end| bounds.iter().filter_map(|b| Some((Some(&b.cells), end(b)?))).collect())
+}
+
+/// The same as arrays over `dims`, missing where there is no limit.
+pub(super) fn bound_arrays(inputs: Inputs, dims: &[Dim], bounds: &[Bound]) -> Result<[Option<Array>; 2]> {
+    let [lower, upper] = bound_entries(bounds);
+    Ok([lay_out(inputs, dims, &lower, Some(f64::max))?, lay_out(inputs, dims, &upper, Some(f64::min))?])
+}
+
+pub(super) fn validate_bounds(bounds: &[Bound], key: &str) -> Result<()> {
+    let Some(at) = bounds.iter().position(|b| b.lower.is_none() && b.upper.is_none()) else {
+        return Ok(());
+    };
+    Err(Diagnostic::new("missing_key", "a bound needs `lower` or `upper`")
+        .help("Give one or both.")
+        .at_argument(&format!("{key}.{}", at + 1)))
+}
+
+/// The cells of the inputs among `entries` that state something for `cell`.
+pub(super) fn stated(trail: &Trail, entries: &[Entry], cell: &Cell) -> Vec<Term> {
+    let entries = entries.iter().filter(|(cells, _)| cells.is_none_or(|cells| chooses(cells, cell)));
+    // An array that lacks the cell's labels says nothing of it.
+    let terms = entries.filter_map(|(_, input)| trail.cell(input, cell).ok());
+    terms.filter(|term| !term.value.is_nan()).collect()
+}
+
+pub(super) fn chooses(cells: &Selection, cell: &Cell) -> bool {
+    cells.0.iter().all(|(dim, labels)| labels.iter().any(|label| cell.get(dim) == Some(label)))
 }
 
 /// One array over `dims` from the entries, missing elsewhere. Two values for a cell are merged by
@@ -328,4 +334,33 @@ pub(super) fn group_pairs(table: &Table) -> Result<IndexMap<String, String>> {
         }
     }
     Ok(pairs)
+}
+
+/// The rows and the columns of an input that must be a plain matrix.
+pub(super) fn two_dims<'a>(array: &'a Array, input: &Input) -> Result<[&'a Dim; 2]> {
+    let [rows, columns] = array.dims() else {
+        let message = format!("{} has {}, but needs two dimensions", input.name(), dim_names(array.dims()));
+        let help = "Give products as rows and users as columns; use `for_each` for a further dimension.";
+        return Err(input.blame()(Diagnostic::new("dimensions_mismatch", message).help(help)));
+    };
+    Ok([rows, columns])
+}
+
+pub(super) fn require_positive(key: &str, value: Option<f64>) -> Result<()> {
+    match value {
+        Some(value) if !(value > 0.0 && value.is_finite()) => {
+            let message = format!("`{key}` is {}", number::seen(value));
+            Err(Diagnostic::new("invalid_value", message).help("It must be a positive number.").at_argument(key))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Fails if the argument `key` is given without the argument `needed`.
+pub(super) fn require_with(key: &str, given: &Option<Input>, needed: &str, other: &Option<Input>) -> Result<()> {
+    if given.is_some() && other.is_none() {
+        let error = Diagnostic::new("missing_key", format!("`{key}` needs `{needed}`"));
+        return Err(error.help("Give both or neither.").at_argument(key));
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::arguments::with_balancing_arguments;
+use super::arguments::{require_with, with_balancing_arguments};
 use super::constraints;
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, dim_names, text};
@@ -209,15 +209,13 @@ impl Op for Balance {
     ];
 
     fn validate(&self) -> Result<()> {
+        require_with("row_totals_sd", &self.row_totals_sd, ROWS, &self.row_totals)?;
+        require_with("col_totals_sd", &self.col_totals_sd, COLUMNS, &self.col_totals)?;
         let has_sides = self.row_totals.is_some() || self.col_totals.is_some();
         let (key, code, message, help) = if has_sides && !self.margins.is_empty() {
             ("margins", "conflicting_keys", "`margins` takes the place of row and column totals", "List all totals under `margins`.")
         } else if !has_sides && self.margins.is_empty() && self.blocks.is_empty() {
             ("prior", "missing_key", "there is nothing to balance the prior to", "Give `row_totals`, `col_totals` or `margins`.")
-        } else if self.row_totals_sd.is_some() && self.row_totals.is_none() {
-            ("row_totals_sd", "missing_key", "`row_totals_sd` needs `row_totals`", "Give them too.")
-        } else if self.col_totals_sd.is_some() && self.col_totals.is_none() {
-            ("col_totals_sd", "missing_key", "`col_totals_sd` needs `col_totals`", "Give them too.")
         } else if ![0, self.margins.len()].contains(&self.margins_sd.len()) {
             ("margins_sd", "invalid_value", "`margins_sd` needs one entry for each of the `margins`", "Write 0 for an exact margin.")
         } else {
