@@ -1,0 +1,18 @@
+mezo: 1
+name: fixed_exceeds_total
+sources:
+  prior: {file: prior.csv, rows: [row], columns: [column]}
+  row_totals: {file: row_totals.csv, rows: [row]}
+  col_totals: {file: col_totals.csv, rows: [column]}
+  fixed: {file: fixed.csv, rows: [row, column]}
+  expected_insd: {file: expected_insd.csv, rows: [row], columns: [column]}
+steps:
+  insd:
+    op: balance
+    prior: prior
+    row_totals: row_totals
+    col_totals: col_totals
+    fixed: fixed
+    method: insd
+checks:
+  insd_agrees: {actual: insd, expected: expected_insd, abs_tol: 1.41e-5, rel_tol: 0}

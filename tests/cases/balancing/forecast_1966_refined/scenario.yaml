@@ -1,0 +1,49 @@
+mezo: 1
+name: forecast_1966_refined
+sources:
+  coefficients: {file: coefficients.csv, rows: [sector], columns: [to_sector]}
+  output: {file: output.csv, rows: [sector]}
+  final_demand: {file: final_demand.csv, rows: [sector]}
+  expected_hold_none_x: {file: expected_hold_none_x.csv, rows: [sector]}
+  expected_hold_none_y: {file: expected_hold_none_y.csv, rows: [sector]}
+  expected_hold_output_y: {file: expected_hold_output_y.csv, rows: [sector]}
+  expected_hold_final_demand_x: {file: expected_hold_final_demand_x.csv, rows: [sector]}
+  expected_hold_coefficients_x: {file: expected_hold_coefficients_x.csv, rows: [sector]}
+  expected_hold_coefficients_y: {file: expected_hold_coefficients_y.csv, rows: [sector]}
+steps:
+  hold_none:
+    op: correct_forecast
+    coefficients: coefficients
+    output: output
+    final_demand: final_demand
+    scale: 1e6
+    hold: none
+  hold_output:
+    op: correct_forecast
+    coefficients: coefficients
+    output: output
+    final_demand: final_demand
+    scale: 1e6
+    hold: output
+  as_printed:
+    op: correct_forecast
+    coefficients: coefficients
+    output: output
+    final_demand: final_demand
+    scale: 1e6
+    hold: final_demand
+    as_printed: true
+  hold_coefficients:
+    op: correct_forecast
+    coefficients: coefficients
+    output: output
+    final_demand: final_demand
+    scale: 1e6
+    hold: coefficients
+checks:
+  hold_none_x_agrees: {actual: hold_none.output, expected: expected_hold_none_x, abs_tol: 0.525, rel_tol: 0}
+  hold_none_y_agrees: {actual: hold_none.final_demand, expected: expected_hold_none_y, abs_tol: 0.525, rel_tol: 0}
+  hold_output_y_agrees: {actual: hold_output.final_demand, expected: expected_hold_output_y, abs_tol: 0.525, rel_tol: 0}
+  hold_final_demand_x_agrees: {actual: as_printed.output, expected: expected_hold_final_demand_x, abs_tol: 0.525, rel_tol: 0}
+  hold_coefficients_x_agrees: {actual: hold_coefficients.output, expected: expected_hold_coefficients_x, abs_tol: 0.525, rel_tol: 0}
+  hold_coefficients_y_agrees: {actual: hold_coefficients.final_demand, expected: expected_hold_coefficients_y, abs_tol: 0.525, rel_tol: 0}
