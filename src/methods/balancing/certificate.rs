@@ -1,7 +1,6 @@
 //! The proof of a result, from its stored cells and multipliers alone: if every sum holds and
 //! every cell equals the method's formula at the multipliers, no other table is nearer the prior.
 
-use pulp::Arch;
 use rayon::prelude::*;
 
 use super::Method;
@@ -9,7 +8,7 @@ use super::grid::Rule;
 use super::lines::Lines;
 use super::model::Model;
 use super::newton::{self, share};
-use super::passes::{Pair, fold, join_bands};
+use super::passes::{Pair, fold, join_bands, vectorised};
 use crate::data::{Audit, Result, Tolerance, number, text};
 
 /// The share of a cell by which it may differ from its formula.
@@ -87,7 +86,7 @@ impl Evidence {
         let band = |(band, (prior, cells)): (usize, (&[f64], &[f64]))| {
             let (mut rows, mut extremes) = (Vec::<Pair>::new(), Vec::<[f64; 4]>::new());
             let [mut nets, mut grosses, mut expected] = [(); 3].map(|()| vec![0.0; n]);
-            Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     for (at, (a, x)) in prior.chunks_exact(n).zip(cells.chunks_exact(n)).enumerate()

@@ -1,13 +1,12 @@
 //! RAS, GRAS and INSD on row and column totals. Only the multipliers change: the matrix is read
 //! once for each sweep or product, and written once at the end.
 
-use pulp::Arch;
 use rayon::prelude::*;
 
 use super::Solver;
 use super::lines::Lines;
 use super::newton::{self, Dual, Effort, Gaps, Goal, conjugate_gradients, share};
-use super::passes::{Matrix, Pair, negative, positive, split};
+use super::passes::{Matrix, Pair, negative, positive, split, vectorised};
 use crate::data::{Diagnostic, Result};
 
 /// How a line's multiplier acts on its cells.
@@ -59,7 +58,9 @@ pub(super) struct Grid<'a> {
 impl<'a> Grid<'a> {
     pub fn new(lines: &'a Lines, rule: Rule) -> Grid<'a> {
         let (weights, slopes) = (Vec::new(), Vec::new());
-        Grid { lines, matrix: lines.matrix(), rule, common_factor: 1.0, weights, slopes }
+        let mut matrix = lines.matrix();
+        matrix.signed &= rule != Rule::Additive;
+        Grid { lines, matrix, rule, common_factor: 1.0, weights, slopes }
     }
 
     pub fn solve(&mut self, solver: Solver, goal: &Goal, effort: &mut Effort) -> Vec<f64> {
@@ -216,7 +217,7 @@ impl<'a> Grid<'a> {
         bands.with_min_len(band_rows).for_each(|((cells, prior), own)| {
             let [plus, minus] = own.map(|weight| weight * self.common_factor);
             let row = cells.iter_mut().zip(prior).zip(up.iter().zip(&down));
-            Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || match rule {
                     Rule::Additive => {

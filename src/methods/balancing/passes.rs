@@ -1,7 +1,6 @@
 //! Threaded, vectorised passes over a dense matrix. Bands and lanes are fixed, so results do not
 //! depend on the number of threads or on the processor's vector width.
 
-use pulp::Arch;
 use rayon::prelude::*;
 
 /// One number for the positive cells of a line and one for its negative cells.
@@ -16,7 +15,7 @@ const LEAST_BAND: usize = 1 << 16;
 pub(super) struct Matrix<'a> {
     pub cells: &'a [f64],
     pub columns: usize,
-    /// Whether there may be negative cells; without them a pass does half the work.
+    /// Whether to keep negative cells apart. If not, they count as positive, for half the work.
     pub signed: bool,
 }
 
@@ -40,13 +39,13 @@ impl Matrix<'_> {
         let band = |(band, cells): (usize, &[f64])| {
             let mut rows = Vec::with_capacity(band_rows);
             let [mut ups, mut downs] = [vec![0.0; n], vec![0.0; n]];
-            Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     for (at, row) in cells.chunks_exact(n).enumerate() {
                         let sums = match signed {
                             true => [dot(row, &up, positive), dot(row, &down, negative)],
-                            false => [dot(row, &up, |a| a), 0.0],
+                            false => [dot(row, &up, f64::abs), 0.0],
                         };
                         let weights = weigh_row(band * band_rows + at, sums);
                         if signed {
@@ -55,7 +54,7 @@ impl Matrix<'_> {
                                 *down += weights[1] * negative(a);
                             }
                         } else {
-                            row.iter().zip(&mut ups).for_each(|(a, up)| *up += weights[0] * a);
+                            row.iter().zip(&mut ups).for_each(|(a, up)| *up += weights[0] * a.abs());
                         }
                         rows.push(sums);
                     }
@@ -65,6 +64,13 @@ impl Matrix<'_> {
         };
         join_bands(self.cells.par_chunks(band_rows * n).enumerate().map(band).collect(), n)
     }
+}
+
+/// Runs `work`, which must be `#[inline(always)]`, with the widest vectors that the processor has.
+/// The `FnOnce` bound matters: any other closure is called through a shim compiled without them.
+#[inline(always)]
+pub(super) fn vectorised(work: impl FnOnce()) {
+    pulp::Arch::new().dispatch(work);
 }
 
 /// The rows of all bands, then the column sums over the bands.
