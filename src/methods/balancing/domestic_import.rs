@@ -35,17 +35,24 @@ impl DomesticImport {
         let (prior, blocks) = (stack(&self.priors)?, stack(&self.blocks)?);
         let (products, users) = (&prior.dims()[1], &prior.dims()[2]);
         for product in products.labels.iter() {
-            users.locate(product).map_err(|error| error.context("every product needs its column"))?;
+            users
+                .locate(product)
+                .map_err(|error| error.context("every product needs its column"))?;
         }
         let mut inputs = self.supplies[0].clone();
-        (inputs.values_mut().iter_mut().zip(self.value_added.values())).for_each(|(x, va)| *x -= va);
-        let groups = (prior.dims().iter().zip(blocks.dims()).enumerate()).map(|(axis, (fine, coarse))| {
-            let of_dim = if axis == 0 { &IndexMap::new() } else { &self.groups };
-            let positions = group_positions(fine, coarse, of_dim)?;
-            let Some(lost) = positions.iter().position(Option::is_none) else { return Ok(positions) };
-            let message = format!("`{}` has no place in the blocks", fine.labels.get(lost));
-            Err(Diagnostic::new("labels_mismatch", message).help("Give it a group in `groups`."))
-        });
+        (inputs.values_mut().iter_mut().zip(self.value_added.values()))
+            .for_each(|(x, va)| *x -= va);
+        let groups =
+            (prior.dims().iter().zip(blocks.dims()).enumerate()).map(|(axis, (fine, coarse))| {
+                let of_dim = if axis == 0 { &IndexMap::new() } else { &self.groups };
+                let positions = group_positions(fine, coarse, of_dim)?;
+                let Some(lost) = positions.iter().position(Option::is_none) else {
+                    return Ok(positions);
+                };
+                let message = format!("`{}` has no place in the blocks", fine.labels.get(lost));
+                Err(Diagnostic::new("labels_mismatch", message)
+                    .help("Give it a group in `groups`."))
+            });
         let groups: Vec<_> = groups.collect::<Result<_>>()?;
         self.require_agreement(&inputs, &groups[1], rel_tol)?;
 
@@ -73,7 +80,12 @@ impl DomesticImport {
     }
 
     /// The official tables must add up to the grouped supplies and inputs.
-    fn require_agreement(&self, inputs: &Array, group_of: &[Option<usize>], rel_tol: f64) -> Result<()> {
+    fn require_agreement(
+        &self,
+        inputs: &Array,
+        group_of: &[Option<usize>],
+        rel_tol: f64,
+    ) -> Result<()> {
         let (groups, users) = (&self.blocks[0].dims()[0], &self.blocks[0].dims()[1]);
         for (at, group) in groups.labels.iter().enumerate() {
             let row = |origin: usize| self.blocks[origin].pick(&groups.name, group);
@@ -81,12 +93,18 @@ impl DomesticImport {
             let tests = [
                 ("its row of `domestic_blocks`", vec![row(0)?], "`output`", &self.supplies[0]),
                 ("its row of `imported_blocks`", vec![row(1)?], "`imports`", &self.supplies[1]),
-                ("its column of both blocks", vec![column(0)?, column(1)?], "`output` less `value_added`", inputs),
+                (
+                    "its column of both blocks",
+                    vec![column(0)?, column(1)?],
+                    "`output` less `value_added`",
+                    inputs,
+                ),
             ];
             for (line, parts, name, fine) in tests {
                 let cells = || parts.iter().flat_map(Array::values).copied();
                 let members = fine.values().iter().zip(group_of).filter(|(_, of)| **of == Some(at));
-                let (official, grouped) = (number::sum(cells()), number::sum(members.map(|m| *m.0)));
+                let (official, grouped) =
+                    (number::sum(cells()), number::sum(members.map(|m| *m.0)));
                 if (official - grouped).abs() > rel_tol * number::sum(cells().map(f64::abs)) {
                     let [a, b, gap] = [official, grouped, official - grouped].map(number::seen);
                     let message = format!(

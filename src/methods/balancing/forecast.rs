@@ -35,7 +35,9 @@ impl Forecast {
     pub fn corrected(&self, hold: Hold, max_rounds: usize) -> Result<(Mat<f64>, Mat<f64>, usize)> {
         let (net, output) = match hold {
             Hold::None => return self.alternate(max_rounds),
-            Hold::Output => (nearest_map(&self.net, &self.output, &self.demand), self.output.clone()),
+            Hold::Output => {
+                (nearest_map(&self.net, &self.output, &self.demand), self.output.clone())
+            }
             Hold::Coefficients => (self.net.clone(), self.nearest_output(&self.net)?),
             Hold::FinalDemand => {
                 let inverse = factorised(&self.net, "`I - A` of the forecast")?.inverse();
@@ -51,7 +53,8 @@ impl Forecast {
     /// formula gives `P B Q`.
     pub fn as_printed(&self) -> Result<Mat<f64>> {
         let (net, x, y) = (&self.net, &self.output, &self.demand);
-        let (identity, pulled) = (Mat::<f64>::identity(net.nrows(), net.nrows()), y.transpose() * net);
+        let (identity, pulled) =
+            (Mat::<f64>::identity(net.nrows(), net.nrows()), y.transpose() * net);
         let divisor = 1.0 + (&pulled * x)[(0, 0)];
         let printed = (&identity - x * &pulled / divisor) * (&identity + y * y.transpose()) * net;
         factorised(&printed, "the corrected `I - A`")?;
@@ -79,8 +82,10 @@ impl Forecast {
             output = Some(next);
         }
         let change = number::rounded(change, 3);
-        let message = format!("after {max_rounds} rounds, output still changes by a share of {change}");
-        Err(Diagnostic::new("not_converged", message).help("Raise `max_iterations`, or `hold` a forecast."))
+        let message =
+            format!("after {max_rounds} rounds, output still changes by a share of {change}");
+        Err(Diagnostic::new("not_converged", message)
+            .help("Raise `max_iterations`, or `hold` a forecast."))
     }
 }
 

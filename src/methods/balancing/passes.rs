@@ -54,7 +54,9 @@ impl Matrix<'_> {
                                 *down += weights[1] * negative(a);
                             }
                         } else {
-                            row.iter().zip(&mut ups).for_each(|(a, up)| *up += weights[0] * a.abs());
+                            row.iter()
+                                .zip(&mut ups)
+                                .for_each(|(a, up)| *up += weights[0] * a.abs());
                         }
                         rows.push(sums);
                     }

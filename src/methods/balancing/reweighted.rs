@@ -1,4 +1,4 @@
-//! Additive RAS with the weights taken from the current matrix (Révész, 2017, section 3.2).
+//! Additive RAS with the weights taken from the current matrix.
 
 use super::First;
 use super::lines::Lines;

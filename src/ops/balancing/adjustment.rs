@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::arguments::chooses;
 use crate::data::written::OneOrMany;
 use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Selection, Term, Tolerance, common_unit, number, text,
+    Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Selection, Term, Tolerance, common_unit,
+    number, text,
 };
 use crate::methods::balancing::Sums;
 use crate::ops::{Input, Inputs, Trail};
@@ -73,13 +74,19 @@ impl Adjustment {
         let invalid = |message, help| Err(Diagnostic::new("invalid_value", message).help(help));
         let split = match &self.split_signs {
             Some(split) if split.line.len() != 1 || !self.cells.0.is_empty() => {
-                return invalid("`split_signs` takes one whole line", "Write `line: {dimension: label}`, and no `where`.");
+                return invalid(
+                    "`split_signs` takes one whole line",
+                    "Write `line: {dimension: label}`, and no `where`.",
+                );
             }
             split => split.as_ref().and_then(|split| Some((split, split.line.first()?))),
         };
         let lengths = || self.cells.0.values().map(|labels| labels.len());
         if self.rectangle.is_some() && lengths().filter(|&length| length != 1).ne([2, 2]) {
-            return invalid("`rectangle` needs two rows and two columns", "List two labels of each in `where`.");
+            return invalid(
+                "`rectangle` needs two rows and two columns",
+                "List two labels of each in `where`.",
+            );
         }
         let kinds = [
             (self.set.as_ref().map(Kind::Set), "set"),
@@ -107,30 +114,46 @@ impl Adjustment {
     pub fn apply(&self, inputs: Inputs, before: &Array, audit: &mut Audit) -> Result<Array> {
         let ((kind, name), dims, old) = (self.kind()?, before.dims(), before.values());
         let chosen = self.cells.offsets(dims)?;
-        let amount = |input: &Input, at: usize| inputs.array(input)?.get(&before.cell(at)).map_err(input.blame());
-        if let Kind::Set(input) | Kind::FillZeros(input) | Kind::Rectangle(input) | Kind::Spread(Spread { total: input, .. }) = kind {
-            common_unit([("`input`", before), (&input.name(), inputs.array(input)?)]).map_err(input.blame())?;
+        let amount = |input: &Input, at: usize| {
+            inputs.array(input)?.get(&before.cell(at)).map_err(input.blame())
+        };
+        if let Kind::Set(input)
+        | Kind::FillZeros(input)
+        | Kind::Rectangle(input)
+        | Kind::Spread(Spread { total: input, .. }) = kind
+        {
+            common_unit([("`input`", before), (&input.name(), inputs.array(input)?)])
+                .map_err(input.blame())?;
         }
         let mut after = before.clone();
         let new = after.values_mut();
         match kind {
-            Kind::Set(input) => chosen.iter().try_for_each(|&at| amount(input, at).map(|x| new[at] = x))?,
-            Kind::Scale(input) => chosen.iter().try_for_each(|&at| amount(input, at).map(|x| new[at] *= x))?,
+            Kind::Set(input) => {
+                chosen.iter().try_for_each(|&at| amount(input, at).map(|x| new[at] = x))?
+            }
+            Kind::Scale(input) => {
+                chosen.iter().try_for_each(|&at| amount(input, at).map(|x| new[at] *= x))?
+            }
             Kind::FillZeros(input) => {
                 let mut zeros = chosen.iter().filter(|&&at| old[at] == 0.0);
                 zeros.try_for_each(|&at| amount(input, at).map(|x| new[at] = x))?;
             }
             Kind::Spread(Spread { total, weights: key }) => {
-                let weights: Vec<f64> = chosen.iter().map(|&at| amount(key, at)).collect::<Result<_>>()?;
+                let weights: Vec<f64> =
+                    chosen.iter().map(|&at| amount(key, at)).collect::<Result<_>>()?;
                 let (total, all) = (inputs.scalar(total)?, number::sum(weights.iter().copied()));
                 require_divisor(all, "the weights of the chosen cells").map_err(key.blame())?;
                 chosen.iter().zip(weights).for_each(|(&at, weight)| new[at] = total * weight / all);
                 let spread = || chosen.iter().map(|&at| new[at]);
                 let sums = (number::sum(spread()), total, number::sum(spread().map(f64::abs)));
-                audit.verify("`spread` meets its total", Tolerance::default(), [sums], |_| String::new())?;
+                audit.verify("`spread` meets its total", Tolerance::default(), [sums], |_| {
+                    String::new()
+                })?;
             }
             Kind::ScaleNegatives(input) => {
-                let totals = Sums::margin(name, before, inputs.numbers(input)?).map_err(input.blame())?.targets;
+                let totals = Sums::margin(name, before, inputs.numbers(input)?)
+                    .map_err(input.blame())?
+                    .targets;
                 let sums = before.sum_over(&names(&before.dims_except(&names(totals.dims()))))?;
                 for &at in chosen.iter().filter(|&&at| old[at] < 0.0) {
                     let cell = before.cell(at);
@@ -150,42 +173,70 @@ impl Adjustment {
                 let gaps = |table: &Array| -> Result<Vec<f64>> {
                     let table = table.square("`input`")?.0;
                     let (rows, columns) = table.dims().split_at(accounts.len());
-                    let (receipts, payments) = (table.sum_over(&names(columns))?, table.sum_over(&names(rows))?);
-                    Ok(receipts.values().iter().zip(payments.values()).map(|(r, p)| r - p).collect())
+                    let (receipts, payments) =
+                        (table.sum_over(&names(columns))?, table.sum_over(&names(rows))?);
+                    Ok(receipts
+                        .values()
+                        .iter()
+                        .zip(payments.values())
+                        .map(|(r, p)| r - p)
+                        .collect())
                 };
                 let size = before.largest();
-                let triples = gaps(&after)?.into_iter().zip(gaps(before)?).map(|(a, b)| (a, b, size));
+                let triples =
+                    gaps(&after)?.into_iter().zip(gaps(before)?).map(|(a, b)| (a, b, size));
                 let place = |at| Cell::at(&accounts, at).to_string();
-                audit.verify("each row less its column is kept", Tolerance::default(), triples, place)?;
+                audit.verify(
+                    "each row less its column is kept",
+                    Tolerance::default(),
+                    triples,
+                    place,
+                )?;
             }
             Kind::Rectangle(input) => {
                 let delta = inputs.scalar(input)?;
                 chosen.iter().for_each(|&at| new[at] += self.corner_sign(&before.cell(at)) * delta);
                 let size = before.largest().max(delta.abs());
-                for dim in self.cells.0.iter().filter(|(_, labels)| labels.len() == 2).map(|side| side.0) {
+                for dim in
+                    self.cells.0.iter().filter(|(_, labels)| labels.len() == 2).map(|side| side.0)
+                {
                     let (now, then) = (after.sum_over(&[dim])?, before.sum_over(&[dim])?);
-                    let triples = now.values().iter().zip(then.values()).map(|(&a, &b)| (a, b, size));
+                    let triples =
+                        now.values().iter().zip(then.values()).map(|(&a, &b)| (a, b, size));
                     let name = format!("`rectangle` keeps the sums over `{dim}`");
-                    audit.verify(name, Tolerance::default(), triples, |at| now.cell(at).to_string())?;
+                    audit.verify(name, Tolerance::default(), triples, |at| {
+                        now.cell(at).to_string()
+                    })?;
                 }
             }
-            Kind::SplitSigns(split, dim, label) => return split.apply(before, dim, label, &self.reason(name), audit),
+            Kind::SplitSigns(split, dim, label) => {
+                return split.apply(before, dim, label, &self.reason(name), audit);
+            }
         }
         after.require_finite("the adjusted prior")?;
-        for (at, (&old, &new)) in old.iter().zip(after.values()).enumerate().filter(|(_, (a, b))| a != b) {
+        for (at, (&old, &new)) in
+            old.iter().zip(after.values()).enumerate().filter(|(_, (a, b))| a != b)
+        {
             audit.change(before.cell(at), old, new, self.reason(name));
         }
         Ok(after)
     }
 
     /// `old` gives the working of a cell of `before`.
-    pub fn explain(&self, trail: &Trail, before: &Array, cell: &Cell, old: &dyn Fn(&Cell) -> Result<Term>) -> Result<Term> {
+    pub fn explain(
+        &self,
+        trail: &Trail,
+        before: &Array,
+        cell: &Cell,
+        old: &dyn Fn(&Cell) -> Result<Term>,
+    ) -> Result<Term> {
         let (kind, name) = self.kind()?;
         let all = |cells: &Selection, term: &dyn Fn(&Cell) -> Result<Term>| -> Result<Term> {
             let terms = cells.offsets(before.dims())?.into_iter().map(|at| term(&before.cell(at)));
             Ok(Term::sum(terms.collect::<Result<Vec<_>>>()?))
         };
-        let is_moved = |at: &Cell| before.get(at).map(|value| value < 0.0 && chooses(&self.cells, at));
+        let is_moved =
+            |at: &Cell| before.get(at).map(|value| value < 0.0 && chooses(&self.cells, at));
         let term = match kind {
             Kind::SplitSigns(split, dim, label) => {
                 let whole = || old(&cell.with(dim, label));
@@ -211,18 +262,24 @@ impl Adjustment {
             Kind::Set(input) | Kind::FillZeros(input) => trail.cell(input, cell)?,
             Kind::Scale(input) => Term::product([old(cell)?, trail.cell(input, cell)?]),
             Kind::Spread(Spread { total, weights }) => {
-                let weighted = Term::product([trail.cell(total, cell)?, trail.cell(weights, cell)?]);
+                let weighted =
+                    Term::product([trail.cell(total, cell)?, trail.cell(weights, cell)?]);
                 Term::quotient(weighted, all(&self.cells, &|at| trail.cell(weights, at))?)
             }
             Kind::ScaleNegatives(input) => {
                 let totals = trail.array(input)?.facing(before.dims())?;
                 let own = cell.iter().filter(|(dim, _)| totals.find_axis(dim).is_some());
-                let line = own.map(|(dim, label)| (dim.to_owned(), OneOrMany(vec![label.to_owned()])));
-                let growth = Term::quotient(trail.cell(input, cell)?, all(&Selection(line.collect()), old)?);
+                let line =
+                    own.map(|(dim, label)| (dim.to_owned(), OneOrMany(vec![label.to_owned()])));
+                let growth =
+                    Term::quotient(trail.cell(input, cell)?, all(&Selection(line.collect()), old)?);
                 Term::product([old(cell)?, growth])
             }
             Kind::Rectangle(input) => {
-                let delta = Term::product([Term::constant(self.corner_sign(cell)), trail.cell(input, cell)?]);
+                let delta = Term::product([
+                    Term::constant(self.corner_sign(cell)),
+                    trail.cell(input, cell)?,
+                ]);
                 Term::sum([old(cell)?, delta])
             }
         };
@@ -230,26 +287,37 @@ impl Adjustment {
     }
 
     fn corner_sign(&self, cell: &Cell) -> f64 {
-        let is_first = |(dim, labels): (&String, &OneOrMany<String>)| cell.get(dim) == Some(&labels[0]);
+        let is_first =
+            |(dim, labels): (&String, &OneOrMany<String>)| cell.get(dim) == Some(&labels[0]);
         self.cells.0.iter().map(|side| if is_first(side) { 1.0 } else { -1.0 }).product()
     }
 }
 
 impl SplitSigns {
-    fn apply(&self, before: &Array, dim: &str, label: &str, reason: &str, audit: &mut Audit) -> Result<Array> {
+    fn apply(
+        &self,
+        before: &Array,
+        dim: &str,
+        label: &str,
+        reason: &str,
+        audit: &mut Audit,
+    ) -> Result<Array> {
         let old = before.dim(dim)?;
         let place = old.locate(label)?;
         let line = before.select(dim, [label])?;
         let part = |name: &str, sign: f64| {
-            line.map(|cell| (sign * cell).max(0.0)).with_dim(before.axis(dim)?, Dim::of(dim, [name]))
+            line.map(|cell| (sign * cell).max(0.0))
+                .with_dim(before.axis(dim)?, Dim::of(dim, [name]))
         };
         let parts = [part(&self.positive, 1.0)?, part(&self.negative, -1.0)?];
         let mut labels: Vec<&str> = old.labels.iter().collect();
         labels.splice(place..=place, [self.positive.as_str(), &self.negative]);
         let others = before.select(dim, old.labels.iter().filter(|other| *other != label))?;
-        let after = Array::concat(dim, &[&[others], &parts[..]].concat())?.select(dim, Labels::new(labels)?.iter())?;
+        let after = Array::concat(dim, &[&[others], &parts[..]].concat())?
+            .select(dim, Labels::new(labels)?.iter())?;
         let [plus, minus] = [after.pick(dim, &self.positive)?, after.pick(dim, &self.negative)?];
-        let nets = (0..line.len()).map(|at| (plus.values()[at] - minus.values()[at], line.values()[at], 0.0));
+        let nets = (0..line.len())
+            .map(|at| (plus.values()[at] - minus.values()[at], line.values()[at], 0.0));
         let name = format!("`{}` less `{}` is `{label}`", self.positive, self.negative);
         audit.verify(name, Tolerance::default(), nets, |at| line.cell(at).to_string())?;
         for (at, &value) in line.values().iter().enumerate().filter(|(_, value)| **value < 0.0) {

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::written::{Never, Shaped};
 use crate::data::{
-    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, dim_names, number,
+    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, dim_names,
+    number,
 };
 use crate::methods::balancing::{CellTerms, Options, Problem, Sums, group_positions, spread_over};
 use crate::ops::{Input, Inputs, Trail};
@@ -156,7 +157,11 @@ impl Shared<'_> {
         let Some(input) = self.prior_scale else { return Ok(prior.clone()) };
         let scale = inputs.scalar(input)?;
         require_positive("prior_scale", Some(scale))?;
-        Ok(if scale == 1.0 { prior.clone() } else { prior.map(|cell| cell * scale).with_unit(None) })
+        Ok(if scale == 1.0 {
+            prior.clone()
+        } else {
+            prior.map(|cell| cell * scale).with_unit(None)
+        })
     }
 
     /// The problem with the op's own `sums`, then the blocks.
@@ -217,9 +222,16 @@ pub(super) fn bound_entries(bounds: &[Bound]) -> [Vec<Entry<'_>>; 2] {
 }
 
 /// The same as arrays over `dims`, missing where there is no limit.
-pub(super) fn bound_arrays(inputs: Inputs, dims: &[Dim], bounds: &[Bound]) -> Result<[Option<Array>; 2]> {
+pub(super) fn bound_arrays(
+    inputs: Inputs,
+    dims: &[Dim],
+    bounds: &[Bound],
+) -> Result<[Option<Array>; 2]> {
     let [lower, upper] = bound_entries(bounds);
-    Ok([lay_out(inputs, dims, &lower, Some(f64::max))?, lay_out(inputs, dims, &upper, Some(f64::min))?])
+    Ok([
+        lay_out(inputs, dims, &lower, Some(f64::max))?,
+        lay_out(inputs, dims, &upper, Some(f64::min))?,
+    ])
 }
 
 pub(super) fn validate_bounds(bounds: &[Bound], key: &str) -> Result<()> {
@@ -233,7 +245,8 @@ pub(super) fn validate_bounds(bounds: &[Bound], key: &str) -> Result<()> {
 
 /// The cells of the inputs among `entries` that state something for `cell`.
 pub(super) fn stated(trail: &Trail, entries: &[Entry], cell: &Cell) -> Vec<Term> {
-    let entries = entries.iter().filter(|(cells, _)| cells.is_none_or(|cells| chooses(cells, cell)));
+    let entries =
+        entries.iter().filter(|(cells, _)| cells.is_none_or(|cells| chooses(cells, cell)));
     // An array that lacks the cell's labels says nothing of it.
     let terms = entries.filter_map(|(_, input)| trail.cell(input, cell).ok());
     terms.filter(|term| !term.value.is_nan()).collect()
@@ -339,8 +352,10 @@ pub(super) fn group_pairs(table: &Table) -> Result<IndexMap<String, String>> {
 /// The rows and the columns of an input that must be a plain matrix.
 pub(super) fn two_dims<'a>(array: &'a Array, input: &Input) -> Result<[&'a Dim; 2]> {
     let [rows, columns] = array.dims() else {
-        let message = format!("{} has {}, but needs two dimensions", input.name(), dim_names(array.dims()));
-        let help = "Give products as rows and users as columns; use `for_each` for a further dimension.";
+        let message =
+            format!("{} has {}, but needs two dimensions", input.name(), dim_names(array.dims()));
+        let help =
+            "Give products as rows and users as columns; use `for_each` for a further dimension.";
         return Err(input.blame()(Diagnostic::new("dimensions_mismatch", message).help(help)));
     };
     Ok([rows, columns])
@@ -350,14 +365,21 @@ pub(super) fn require_positive(key: &str, value: Option<f64>) -> Result<()> {
     match value {
         Some(value) if !(value > 0.0 && value.is_finite()) => {
             let message = format!("`{key}` is {}", number::seen(value));
-            Err(Diagnostic::new("invalid_value", message).help("It must be a positive number.").at_argument(key))
+            Err(Diagnostic::new("invalid_value", message)
+                .help("It must be a positive number.")
+                .at_argument(key))
         }
         _ => Ok(()),
     }
 }
 
 /// Fails if the argument `key` is given without the argument `needed`.
-pub(super) fn require_with(key: &str, given: &Option<Input>, needed: &str, other: &Option<Input>) -> Result<()> {
+pub(super) fn require_with(
+    key: &str,
+    given: &Option<Input>,
+    needed: &str,
+    other: &Option<Input>,
+) -> Result<()> {
     if given.is_some() && other.is_none() {
         let error = Diagnostic::new("missing_key", format!("`{key}` needs `{needed}`"));
         return Err(error.help("Give both or neither.").at_argument(key));

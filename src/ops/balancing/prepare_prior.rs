@@ -42,7 +42,7 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 ///
 /// # References
 ///
-/// Révész (2017), section 4.2, and (2023), section 3.2; see [Balancing](../balancing.md#references).
+/// Révész (2017), section 4.2, and (2023), chapter 3; see [Balancing](../balancing.md#references).
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct PreparePrior {
     /// The prior to adjust.
