@@ -6,8 +6,8 @@ use super::finding::Finding;
 use super::model::Model;
 use crate::data::{number, text};
 
-/// The simplex method takes minutes beyond this many movable cells.
-pub(super) const MOST_CELLS: usize = 100_000;
+/// The most movable cells that are handed to the simplex method.
+const MOST_CELLS: usize = 100_000;
 /// The solver's own tolerance is 1e-7 of the unit in which the programme is written.
 const RESOLUTION: f64 = 1e-6;
 

@@ -1,6 +1,6 @@
 //! What a diagnosis finds.
 
-use super::model::Layout;
+use super::layout::Layout;
 use crate::data::{Cell, Diagnostic, Result};
 
 /// One reason why a problem has no solution, or one cell that it forces to zero.

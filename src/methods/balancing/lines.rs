@@ -3,7 +3,8 @@
 use petgraph::unionfind::UnionFind;
 
 use super::Method;
-use super::model::{Layout, Model};
+use super::layout::Layout;
+use super::model::Model;
 use super::passes::{Matrix, Pair};
 use crate::data::{Array, Audit, Diagnostic, Result, number};
 

@@ -113,7 +113,7 @@ impl Problem {
         })
     }
 
-    pub fn shared_dim(&self) -> Option<&Dim> {
+    fn shared_dim(&self) -> Option<&Dim> {
         let separable = self.sums.len() > 1 && self.sums.iter().all(|sums| sums.is_margin);
         let in_all =
             |dim: &&Dim| self.sums.iter().all(|s| s.targets.find_axis(&dim.name).is_some());

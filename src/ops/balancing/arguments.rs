@@ -1,15 +1,14 @@
 //! The arguments that the balancing ops share, and how they become a problem.
 
-use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::blocks::Block;
 use crate::data::written::{Never, Shaped};
 use crate::data::{
-    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Table, Term, common_unit, dim_names,
-    number,
+    Array, Cell, Diagnostic, Dim, MISSING, Result, Selection, Term, common_unit, dim_names, number,
 };
-use crate::methods::balancing::{CellTerms, Options, Problem, Sums, group_positions, spread_over};
+use crate::methods::balancing::{CellTerms, Options, Problem, Sums, spread_over};
 use crate::ops::{Input, Inputs, Trail};
 
 /// Declares an op's struct: its own fields, then those that every balancing op takes.
@@ -39,7 +38,7 @@ macro_rules! with_balancing_arguments {
             bounds: $crate::data::written::OneOrMany<super::arguments::Bound>,
             /// Further sums over chosen cells, or a whole coarser table.
             #[serde(default)]
-            blocks: $crate::data::written::OneOrMany<super::arguments::Block>,
+            blocks: $crate::data::written::OneOrMany<super::blocks::Block>,
             /// The standard deviation of each prior cell; 0 holds the cell. For `gls`, `ras`,
             /// `gras` and `reverse_entropy`.
             prior_sd: Option<$crate::ops::Input>,
@@ -103,26 +102,6 @@ pub(super) struct Bound {
     upper: Option<Input>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-pub(super) struct Block {
-    /// The cells to add up; all by default.
-    #[serde(rename = "where", default)]
-    cells: Selection,
-    /// Their sum. An array states one sum for each of its cells that is not missing; its
-    /// dimensions are named as the prior's.
-    value: Option<Input>,
-    /// In place of `value`: the least that the sum may be.
-    lower: Option<Input>,
-    /// In place of `value`: the most that the sum may be.
-    upper: Option<Input>,
-    /// The standard deviation of `value`; 0 or none makes it exact.
-    sd: Option<Input>,
-    /// For each dimension in which the sums are coarser than the prior, a table of two columns:
-    /// label and group. A label that is not in it stands for itself.
-    #[serde(default)]
-    groups: IndexMap<String, Input>,
-}
-
 pub(super) struct Shared<'a> {
     pub prior: &'a Input,
     pub fixed: Option<&'a Fixed>,
@@ -139,13 +118,7 @@ pub(super) type Entry<'a> = (Option<&'a Selection>, &'a Input);
 impl Shared<'_> {
     pub fn validate(&self) -> Result<()> {
         for (number, block) in (1..).zip(self.blocks) {
-            let is_range = block.lower.is_some() || block.upper.is_some();
-            if block.value.is_some() == is_range || (is_range && block.sd.is_some()) {
-                let message = "a block needs either a `value`, with or without `sd`, or limits";
-                return Err(Diagnostic::new("conflicting_keys", message)
-                    .help("Give `value`, or one or both of `lower` and `upper`.")
-                    .at_argument(&format!("blocks.{number}")));
-            }
+            block.validate().map_err(|error| error.at_argument(&format!("blocks.{number}")))?;
         }
         validate_bounds(self.bounds, "bounds")?;
         self.options.validate(self.prior_sd.is_some())
@@ -195,15 +168,6 @@ impl Shared<'_> {
             None => stated(trail, &bound_entries(self.bounds).concat(), cell),
         };
         Ok(terms)
-    }
-
-    /// The working of one target of the block at `position`.
-    pub fn block_total(&self, trail: &Trail, position: usize, sum: &Cell) -> Term {
-        let block = &self.blocks[position];
-        let ends = [&block.value, &block.lower, &block.upper].into_iter().flatten();
-        let mut ends: Vec<Term> = ends.filter_map(|end| trail.cell(end, sum).ok()).collect();
-        ends.retain(|end| !end.value.is_nan());
-        if ends.len() == 1 { ends.remove(0) } else { Term::derived("its limits", MISSING, ends) }
     }
 
     fn fixed_entries(&self) -> Vec<Entry<'_>> {
@@ -293,60 +257,6 @@ fn lay_out(
         all = all.with_unit(unit.as_deref());
     }
     Ok(Some(all))
-}
-
-impl Block {
-    fn sums(&self, name: &str, inputs: Inputs, prior: &Array) -> Result<Sums> {
-        let array = |input: &Option<Input>| {
-            input.as_ref().map(|input| inputs.array(input)?.facing(prior.dims())).transpose()
-        };
-        let (first, upper) = (array(&self.value)?.or(array(&self.lower)?), array(&self.upper)?);
-        let widest = first.iter().chain(&upper).rev().max_by_key(|array| array.dims().len());
-        let dims = widest.map(Array::dims).unwrap_or_default();
-        let targets = first
-            .clone()
-            .unwrap_or(Array::scalar(MISSING))
-            .broadcast(dims, ["`upper`", "`lower`"])?;
-        if self.value.is_some() && dims.is_empty() {
-            targets.require_finite(&format!("`{name}.value`"))?;
-        }
-        self.groups.keys().try_for_each(|dim| targets.axis(dim).map(drop))?;
-        let groups = dims.iter().map(|coarse| {
-            let table =
-                self.groups.get(&coarse.name).map(|table| inputs.table(table)).transpose()?;
-            let pairs = table.map(group_pairs).transpose()?.unwrap_or_default();
-            group_positions(prior.dim(&coarse.name)?, coarse, &pairs)
-        });
-        let mut sums = Sums::grouped(name, targets, groups.collect::<Result<_>>()?);
-        if self.value.is_none() {
-            sums = sums.up_to(upper.as_ref().unwrap_or(&Array::scalar(MISSING)))?;
-        }
-        if let Some(sd) = array(&self.sd)? {
-            sums = sums.with_sd(&sd)?;
-        }
-        sums.within(prior, &self.cells)
-    }
-}
-
-/// The group of each label, from a table of these two columns.
-pub(super) fn group_pairs(table: &Table) -> Result<IndexMap<String, String>> {
-    let [label, group] = table.names()[..] else {
-        let message =
-            format!("a table of groups needs two columns, but has {}", table.names().len());
-        return Err(
-            Diagnostic::new("invalid_table", message).help("Give the label, then its group.")
-        );
-    };
-    let mut pairs = IndexMap::new();
-    for (label, group) in table.labels(label)?.into_iter().zip(table.labels(group)?) {
-        if let Some(other) =
-            pairs.insert(label.clone(), group.clone()).filter(|other| *other != group)
-        {
-            let message = format!("`{label}` is in both the groups `{other}` and `{group}`");
-            return Err(Diagnostic::new("repeated_label", message).help("Keep one of them."));
-        }
-    }
-    Ok(pairs)
 }
 
 /// The rows and the columns of an input that must be a plain matrix.

@@ -99,10 +99,19 @@ const COLUMNS: &str = "col_totals";
 impl Balance {
     /// The name, totals and standard deviations of each margin.
     fn margins(&self) -> Vec<(String, &Input, Option<&Input>)> {
-        let sides = [(ROWS, &self.row_totals, &self.row_totals_sd), (COLUMNS, &self.col_totals, &self.col_totals_sd)];
-        let sides = sides.into_iter().filter_map(|(name, totals, sd)| Some((name.to_owned(), totals.as_ref()?, sd.as_ref())));
+        let sides = [
+            (ROWS, &self.row_totals, &self.row_totals_sd),
+            (COLUMNS, &self.col_totals, &self.col_totals_sd),
+        ];
+        let sides = sides.into_iter().filter_map(|(name, totals, sd)| {
+            Some((name.to_owned(), totals.as_ref()?, sd.as_ref()))
+        });
         let listed = self.margins.iter().enumerate();
-        sides.chain(listed.map(|(at, totals)| (format!("margins.{}", at + 1), totals, self.margins_sd.get(at)))).collect()
+        sides
+            .chain(listed.map(|(at, totals)| {
+                (format!("margins.{}", at + 1), totals, self.margins_sd.get(at))
+            }))
+            .collect()
     }
 
     pub(super) fn problem(&self, inputs: Inputs, audit: &mut Audit) -> Result<Problem> {
@@ -131,7 +140,8 @@ impl Balance {
         let what = format!("`{name}`");
         if self.missing_totals == MissingTotals::Error {
             totals.require_complete(&what).map_err(|error| {
-                error.help("Supply the total, or say `missing_totals: free` to leave its line free.")
+                error
+                    .help("Supply the total, or say `missing_totals: free` to leave its line free.")
             })?;
             return Sums::margin(name, prior, totals);
         }
@@ -150,11 +160,17 @@ impl Balance {
         let margins = self.margins();
         match margins.get(position) {
             Some((_, totals, _)) => trail.cell(totals, sum).unwrap_or_else(|_| trail.whole(totals)),
-            None => self.shared().block_total(trail, position - margins.len(), sum),
+            None => self.blocks[position - margins.len()].total(trail, sum),
         }
     }
 
-    fn multiplier(&self, trail: &Trail, problem: &Problem, position: usize, sum: &Cell) -> Result<Term> {
+    fn multiplier(
+        &self,
+        trail: &Trail,
+        problem: &Problem,
+        position: usize,
+        sum: &Cell,
+    ) -> Result<Term> {
         let sums = &problem.sums[position];
         let value = trail.output("multipliers")?.get(&constraints::cell(sums, sum))?;
         let basis = std::iter::once(self.total(trail, position, sum)).chain(trail.all_inputs());
@@ -167,7 +183,10 @@ fn on_user_side(mut totals: Array, prior: &Array, rows: Option<&Sums>) -> Result
     for dim in totals.dims().to_vec() {
         let user = dim.user_side().name;
         let is_taken = |array: &Array| array.find_axis(&user).is_some();
-        if is_taken(prior) && !is_taken(&totals) && !rows.is_some_and(|rows| is_taken(&rows.targets)) {
+        if is_taken(prior)
+            && !is_taken(&totals)
+            && !rows.is_some_and(|rows| is_taken(&rows.targets))
+        {
             totals = totals.renamed(&dim.name, &user)?;
         }
     }
@@ -197,15 +216,25 @@ impl Op for Balance {
     const NAME: &'static str = "balance";
     const OUTPUTS: &'static [Output] = &[
         Output::new("result", "The balanced table."),
-        Output::new("row_multipliers", "The rows' factors under `ras` and `gras`, or else their terms of the price."),
+        Output::new(
+            "row_multipliers",
+            "The rows' factors under `ras` and `gras`, or else their terms of the price.",
+        ),
         Output::new("col_multipliers", "The same for the columns."),
         constraints::RESIDUALS,
         Output::new("multipliers", "The multiplier of every total and block, by `constraint`."),
         constraints::TABLE,
-        Output::new("common_factor", "The factor that `min_information_loss` puts on the whole prior."),
+        Output::new(
+            "common_factor",
+            "The factor that `min_information_loss` puts on the whole prior.",
+        ),
         constraints::OBJECTIVE,
         constraints::POSTERIOR_SD,
-        Output::new("distances", "The distance of the result from the prior, by `measure`, as in `compare_matrices`.").costly(),
+        Output::new(
+            "distances",
+            "The distance of the result from the prior, by `measure`, as in `compare_matrices`.",
+        )
+        .costly(),
     ];
 
     fn validate(&self) -> Result<()> {
@@ -213,11 +242,26 @@ impl Op for Balance {
         require_with("col_totals_sd", &self.col_totals_sd, COLUMNS, &self.col_totals)?;
         let has_sides = self.row_totals.is_some() || self.col_totals.is_some();
         let (key, code, message, help) = if has_sides && !self.margins.is_empty() {
-            ("margins", "conflicting_keys", "`margins` takes the place of row and column totals", "List all totals under `margins`.")
+            (
+                "margins",
+                "conflicting_keys",
+                "`margins` takes the place of row and column totals",
+                "List all totals under `margins`.",
+            )
         } else if !has_sides && self.margins.is_empty() && self.blocks.is_empty() {
-            ("prior", "missing_key", "there is nothing to balance the prior to", "Give `row_totals`, `col_totals` or `margins`.")
+            (
+                "prior",
+                "missing_key",
+                "there is nothing to balance the prior to",
+                "Give `row_totals`, `col_totals` or `margins`.",
+            )
         } else if ![0, self.margins.len()].contains(&self.margins_sd.len()) {
-            ("margins_sd", "invalid_value", "`margins_sd` needs one entry for each of the `margins`", "Write 0 for an exact margin.")
+            (
+                "margins_sd",
+                "invalid_value",
+                "`margins_sd` needs one entry for each of the `margins`",
+                "Write 0 for an exact margin.",
+            )
         } else {
             return self.shared().validate();
         };
@@ -228,10 +272,14 @@ impl Op for Balance {
         match output {
             "row_multipliers" if self.row_totals.is_none() => Some("it needs `row_totals`"),
             "col_multipliers" if self.col_totals.is_none() => Some("it needs `col_totals`"),
-            "row_multipliers" | "col_multipliers" | "multipliers" if self.method == Method::AdditiveRasReweighted => {
+            "row_multipliers" | "col_multipliers" | "multipliers"
+                if self.method == Method::AdditiveRasReweighted =>
+            {
                 Some("`additive_ras_reweighted` has no multipliers")
             }
-            "common_factor" if self.method != Method::MinInformationLoss => Some("it needs `method: min_information_loss`"),
+            "common_factor" if self.method != Method::MinInformationLoss => {
+                Some("it needs `method: min_information_loss`")
+            }
             _ => constraints::lacks(self.method, output),
         }
     }
@@ -257,7 +305,8 @@ impl Op for Balance {
             step.put("common_factor", balanced.common_factor);
         }
         if step.wants("distances") {
-            let distances = distances(&balanced.result, step.array(&self.prior)?, &mut Audit::default())?;
+            let distances =
+                distances(&balanced.result, step.array(&self.prior)?, &mut Audit::default())?;
             step.put("distances", distances);
         }
         step.put("result", balanced.result);
@@ -283,16 +332,26 @@ impl Op for Balance {
                 })
             }
             "row_multipliers" | "col_multipliers" => {
-                let position = usize::from(output == "col_multipliers" && self.row_totals.is_some());
+                let position =
+                    usize::from(output == "col_multipliers" && self.row_totals.is_some());
                 let dims = problem.sums[position].targets.dims();
                 self.multiplier(trail, &problem, position, &Cell::at(dims, cell.offset(dims)?))
             }
             "multipliers" => {
-                let (position, sum) = constraints::locate(&problem, trail.output(output)?.dims(), cell)?;
+                let (position, sum) =
+                    constraints::locate(&problem, trail.output(output)?.dims(), cell)?;
                 self.multiplier(trail, &problem, position, &sum)
             }
-            "common_factor" => Ok(Term::derived("solved for the least information loss", value, trail.all_inputs())),
-            "distances" => Ok(Term::derived("the distance of the result from the prior", value, trail.all_inputs())),
+            "common_factor" => Ok(Term::derived(
+                "solved for the least information loss",
+                value,
+                trail.all_inputs(),
+            )),
+            "distances" => Ok(Term::derived(
+                "the distance of the result from the prior",
+                value,
+                trail.all_inputs(),
+            )),
             _ => constraints::explain(trail, output, cell),
         }
     }

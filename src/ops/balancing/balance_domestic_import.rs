@@ -1,7 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::arguments::{Bound, bound_arrays, group_pairs, require_positive, two_dims, validate_bounds};
+use super::arguments::{Bound, bound_arrays, require_positive, two_dims, validate_bounds};
+use super::blocks::group_pairs;
 use super::constraints;
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Cell, Dim, MISSING, Result, Selection, Term};
@@ -86,25 +87,34 @@ impl BalanceDomesticImport {
     fn problem(&self, inputs: Inputs) -> Result<Problem> {
         let domestic = inputs.numbers(&self.domestic)?;
         let [products, users] = two_dims(domestic, &self.domestic)?;
-        let by_product = |input| inputs.aligned(input, std::slice::from_ref(products), &self.domestic);
+        let by_product =
+            |input| inputs.aligned(input, std::slice::from_ref(products), &self.domestic);
         let blocks = inputs.numbers(&self.domestic_blocks)?.leading(&[&products.name, &users.name]);
         let blocks = blocks.map_err(self.domestic_blocks.blame())?;
         two_dims(&blocks, &self.domestic_blocks)?;
         let dims = [&[Dim::of(ORIGIN, ORIGINS)], domestic.dims()].concat();
         let signed = self.allow_negative.iter().map(|cells| cells.offsets(&dims));
-        let signed = signed.collect::<Result<Vec<_>>>().map_err(|e| e.at_argument("allow_negative"))?;
+        let signed =
+            signed.collect::<Result<Vec<_>>>().map_err(|e| e.at_argument("allow_negative"))?;
         let model = DomesticImport {
-            priors: [domestic.clone(), inputs.aligned(&self.imported, domestic.dims(), &self.domestic)?],
+            priors: [
+                domestic.clone(),
+                inputs.aligned(&self.imported, domestic.dims(), &self.domestic)?,
+            ],
             supplies: [by_product(&self.output)?, by_product(&self.imports)?],
             value_added: by_product(&self.value_added)?,
             groups: group_pairs(inputs.table(&self.groups)?).map_err(self.groups.blame())?,
-            blocks: [blocks.clone(), inputs.aligned(&self.imported_blocks, blocks.dims(), &self.domestic_blocks)?],
+            blocks: [
+                blocks.clone(),
+                inputs.aligned(&self.imported_blocks, blocks.dims(), &self.domestic_blocks)?,
+            ],
             epsilon: self.epsilon.unwrap_or(0.1),
             final_weight: self.final_weight.unwrap_or(10.0),
             may_be_negative: signed.concat(),
         };
         let mut problem = model.problem(self.rel_tol.unwrap_or(1e-10))?;
-        problem.options.max_iterations = self.max_iterations.unwrap_or(problem.options.max_iterations);
+        problem.options.max_iterations =
+            self.max_iterations.unwrap_or(problem.options.max_iterations);
         let [lower, upper] = bound_arrays(inputs, &dims, &self.bounds)?;
         if let (Some(floor), Some(lower)) = (&mut problem.lower, lower) {
             let pairs = floor.values_mut().iter_mut().zip(lower.values());
@@ -153,8 +163,10 @@ impl Op for BalanceDomesticImport {
             "imported" => &self.imported,
             _ => return constraints::explain(trail, output, cell),
         };
-        let basis = std::iter::once(trail.cell(prior, cell)?.labelled("prior")).chain(trail.all_inputs());
-        let how = "as near its prior as all totals, blocks and bounds allow, solved with all other cells";
+        let basis =
+            std::iter::once(trail.cell(prior, cell)?.labelled("prior")).chain(trail.all_inputs());
+        let how =
+            "as near its prior as all totals, blocks and bounds allow, solved with all other cells";
         Ok(Term::derived(how, trail.output(output)?.get(cell)?, basis))
     }
 }

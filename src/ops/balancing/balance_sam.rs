@@ -100,7 +100,7 @@ impl Op for BalanceSam {
                 let total = |position: usize, sum: &Cell| match (position, &self.totals) {
                     (0, _) => Ok(Term::constant(0.0).labelled("receipts less payments")),
                     (1, Some(totals)) => trail.cell(totals, sum),
-                    _ => Ok(shared.block_total(trail, position - own, sum)),
+                    _ => Ok(self.blocks[position - own].total(trail, sum)),
                 };
                 let terms = shared.cell_terms(trail, &problem, cell)?;
                 problem.explain_solved(&problem.solve(&mut Audit::default())?, cell, terms, total)

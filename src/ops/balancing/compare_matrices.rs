@@ -55,7 +55,8 @@ impl Op for CompareMatrices {
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let (estimate, reference) = (step.numbers(&self.estimate)?, step.numbers(&self.reference)?);
-        let result = distances(estimate, reference, &mut step.audit).map_err(self.estimate.blame())?;
+        let result =
+            distances(estimate, reference, &mut step.audit).map_err(self.estimate.blame())?;
         step.put("result", result);
         Ok(())
     }
@@ -64,21 +65,29 @@ impl Op for CompareMatrices {
         let (result, reference) = (trail.output(output)?, trail.array(&self.reference)?);
         let name = cell.label("measure")?;
         let measure = MEASURES.iter().find(|measure| measure.name == name);
-        let measure = measure.ok_or_else(|| Diagnostic::internal(format!("no measure `{name}`")))?;
+        let measure =
+            measure.ok_or_else(|| Diagnostic::internal(format!("no measure `{name}`")))?;
         let pairs = (0..reference.len()).map(|at| {
             let at = cell.joined(&reference.cell(at));
             Ok((trail.cell(&self.estimate, &at)?, trail.cell(&self.reference, &at)?))
         });
         let (estimates, references): (Vec<Term>, Vec<Term>) = pairs.collect::<Result<_>>()?;
-        let norms = Norms::of(&estimates.iter().map(|x| x.value).collect::<Vec<_>>(), reference.values());
+        let norms =
+            Norms::of(&estimates.iter().map(|x| x.value).collect::<Vec<_>>(), reference.values());
         let parts = estimates.into_iter().zip(references).map(|(x, a)| {
-            Term::function(&format!("part of {name}"), (measure.part)(x.value, a.value, &norms), [x, a])
+            Term::function(
+                &format!("part of {name}"),
+                (measure.part)(x.value, a.value, &norms),
+                [x, a],
+            )
         });
         let value = result.get(cell)?;
         Ok(match measure.gathering {
-            _ if value.is_nan() => {
-                Term::derived("not defined for these cells", value, parts.filter(|p| !p.value.is_finite()))
-            }
+            _ if value.is_nan() => Term::derived(
+                "not defined for these cells",
+                value,
+                parts.filter(|p| !p.value.is_finite()),
+            ),
             Gathering::Sum => Term::sum(parts),
             Gathering::RootOfSum => Term::function("sqrt", value, [Term::sum(parts)]),
             Gathering::Largest => Term::function("max", value, parts),

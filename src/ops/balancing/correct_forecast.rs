@@ -3,7 +3,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::arguments::require_positive;
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, common_unit, number, text};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, common_unit, number, text,
+};
 use crate::methods::balancing::forecast::{Forecast, Hold, factorised};
 use crate::methods::linear;
 use crate::ops::{Input, Op, Output, Step, Trail};
@@ -95,14 +97,23 @@ impl CorrectForecast {
     }
 
     /// The corrected coefficients and output, the latter in units of `scale`.
-    fn correct(&self, forecast: &Forecast, prior: &Array, audit: &mut Audit) -> Result<(Array, Mat<f64>)> {
-        let (mut net, mut output, rounds) = forecast.corrected(self.hold, self.max_iterations.unwrap_or(10_000))?;
+    fn correct(
+        &self,
+        forecast: &Forecast,
+        prior: &Array,
+        audit: &mut Audit,
+    ) -> Result<(Array, Mat<f64>)> {
+        let (mut net, mut output, rounds) =
+            forecast.corrected(self.hold, self.max_iterations.unwrap_or(10_000))?;
         if self.hold == Hold::None {
             audit.note("solver", format!("the correction took {}", text::count(rounds, "round")));
         }
         if self.as_printed {
             net = forecast.as_printed()?;
-            audit.warn("as_printed", "this follows the tables of the 1970 paper, and is not the least correction");
+            audit.warn(
+                "as_printed",
+                "this follows the tables of the 1970 paper, and is not the least correction",
+            );
         }
         let change = linear::row_major((&forecast.net - &net).as_ref());
         let mut coefficients = prior.clone();
@@ -127,7 +138,11 @@ impl CorrectForecast {
     /// `y0 - x + A0 x` for the supplier of `cell`, at the corrected output.
     fn gap(&self, trail: &Trail, sectors: &[Dim], cell: &Cell) -> Result<Term> {
         let used = intermediate_use(trail, sectors, cell, |at| trail.cell(&self.coefficients, at))?;
-        let terms = [trail.cell(&self.final_demand, cell)?, used, trail.output_cell("output", cell)?.negated()];
+        let terms = [
+            trail.cell(&self.final_demand, cell)?,
+            used,
+            trail.output_cell("output", cell)?.negated(),
+        ];
         Ok(Term::sum(terms).labelled("uses less output, at the forecast coefficients and demand"))
     }
 }
@@ -142,7 +157,11 @@ fn verify_rank_one(change: &[f64], prior: &Array, size: usize, audit: &mut Audit
     let Some(pivot) = pivot.filter(|&pivot| change[pivot] != 0.0) else { return Ok(()) };
     let (row, column, scale) = (pivot / size, pivot % size, prior.largest().max(1.0));
     let triples = change.iter().enumerate().map(|(at, &cell)| {
-        (cell, change[at / size * size + column] * change[row * size + at % size] / change[pivot], scale)
+        (
+            cell,
+            change[at / size * size + column] * change[row * size + at % size] / change[pivot],
+            scale,
+        )
     });
     let name = "the coefficients change by a matrix of rank one";
     audit.verify(name, Tolerance::default(), triples, |at| prior.cell(at).to_string())
@@ -153,11 +172,18 @@ fn warn_of_oddities(coefficients: &Array, output: &Array, audit: &mut Audit) -> 
     let tests: [(_, _, _, fn(f64) -> bool); 3] = [
         ("negative_coefficient", "coefficients are negative", coefficients, |a| a < 0.0),
         ("negative_output", "output is negative", output, |x| x < 0.0),
-        ("unproductive_sector", "coefficients add up to 1 or more", &coefficients.sum_over(&suppliers)?, |sum| sum >= 1.0),
+        (
+            "unproductive_sector",
+            "coefficients add up to 1 or more",
+            &coefficients.sum_over(&suppliers)?,
+            |sum| sum >= 1.0,
+        ),
     ];
     for (code, what, array, is_odd) in tests {
         let odd = array.values().iter().enumerate().filter(|(_, value)| is_odd(**value));
-        let mut odd = odd.map(|(at, &value)| format!("{} ({})", array.cell(at), number::seen(value))).peekable();
+        let mut odd = odd
+            .map(|(at, &value)| format!("{} ({})", array.cell(at), number::seen(value)))
+            .peekable();
         if odd.peek().is_some() {
             audit.warn(code, format!("{what} at {}", text::join_up_to(odd, 5)));
         }
@@ -208,12 +234,18 @@ impl Op for CorrectForecast {
         let mut demand = step.aligned(&self.final_demand, &sectors, &self.coefficients)?;
         let unit = common_unit([("`output`", &output), ("`final_demand`", &demand)])?;
         if output.values().is_empty() {
-            return Err(Diagnostic::new("empty_selection", "there is no sector").help("Check the inputs."));
+            return Err(
+                Diagnostic::new("empty_selection", "there is no sector").help("Check the inputs.")
+            );
         }
         let (size, scale) = (output.len(), self.scale(step, &output)?);
         step.audit.note("scale", format!("money is weighed in units of {}", number::seen(scale)));
         let scaled = |vector: &Array| linear::column(vector.values()) / scale;
-        let forecast = Forecast { net: net_of(&prior, size), output: scaled(&output), demand: scaled(&demand) };
+        let forecast = Forecast {
+            net: net_of(&prior, size),
+            output: scaled(&output),
+            demand: scaled(&demand),
+        };
         let (coefficients, corrected) = self.correct(&forecast, &prior, &mut step.audit)?;
         if self.hold != Hold::Output {
             output.values_mut().copy_from_slice((corrected * scale).col_as_slice(0));
@@ -223,13 +255,17 @@ impl Op for CorrectForecast {
             demand.values_mut().copy_from_slice(net_output.col_as_slice(0));
         }
         let rows = coefficients.values().chunks(size).enumerate().map(|(at, row)| {
-            let uses = || row.iter().zip(output.values()).map(|(a, x)| a * x).chain([demand.values()[at]]);
+            let uses =
+                || row.iter().zip(output.values()).map(|(a, x)| a * x).chain([demand.values()[at]]);
             (number::sum(uses()), output.values()[at], number::sum(uses().map(f64::abs)))
         });
-        step.audit.verify("x = A x + y", Tolerance::default(), rows, |at| output.cell(at).to_string())?;
+        step.audit
+            .verify("x = A x + y", Tolerance::default(), rows, |at| output.cell(at).to_string())?;
         warn_of_oddities(&coefficients, &output, &mut step.audit)?;
         step.put("coefficients", coefficients);
-        for (name, array) in [("output", output), ("final_demand", demand), ("scale", Array::scalar(scale))] {
+        for (name, array) in
+            [("output", output), ("final_demand", demand), ("scale", Array::scalar(scale))]
+        {
             step.put(name, array.with_unit(unit.as_deref()));
         }
         Ok(())
@@ -239,34 +275,52 @@ impl Op for CorrectForecast {
         let (value, outputs) = (trail.output(output)?.get(cell)?, trail.output("output")?);
         let sectors = outputs.dims();
         let squares = |of: &dyn Fn(&Cell) -> Result<Term>| -> Result<Term> {
-            let terms = (0..outputs.len()).map(|at| of(&outputs.cell(at)).map(|x| Term::product([x.clone(), x])));
+            let terms = (0..outputs.len())
+                .map(|at| of(&outputs.cell(at)).map(|x| Term::product([x.clone(), x])));
             Ok(Term::sum(terms.collect::<Result<Vec<_>>>()?))
         };
         match (output, self.hold) {
             ("scale", _) => match &self.scale {
                 Some(scale) => trail.cell(scale, cell),
-                None => Ok(Term::function("sqrt", value, [squares(&|at| trail.cell(&self.output, at))?])),
+                None => Ok(Term::function(
+                    "sqrt",
+                    value,
+                    [squares(&|at| trail.cell(&self.output, at))?],
+                )),
             },
             ("coefficients", Hold::Coefficients) => trail.cell(&self.coefficients, cell),
             ("output", Hold::Output) => trail.cell(&self.output, cell),
             ("final_demand", Hold::FinalDemand) => trail.cell(&self.final_demand, cell),
             ("final_demand", _) => {
-                let used = intermediate_use(trail, sectors, cell, |at| trail.output_cell("coefficients", at))?;
+                let used = intermediate_use(trail, sectors, cell, |at| {
+                    trail.output_cell("coefficients", at)
+                })?;
                 Ok(Term::sum([trail.output_cell("output", cell)?, used.negated()]))
             }
             ("coefficients", Hold::None | Hold::Output) => {
                 let user = sectors.iter().fold(cell.clone(), |cell, dim| cell.without(&dim.name));
                 let scale = trail.output_cell("scale", cell)?;
-                let all = [Term::product([scale.clone(), scale]), squares(&|at| trail.output_cell("output", at))?];
-                let pull = Term::product([self.gap(trail, sectors, cell)?, trail.output_cell("output", &user)?]);
-                let correction = Term::quotient(pull, Term::sum(all)).negated().labelled("correction");
+                let all = [
+                    Term::product([scale.clone(), scale]),
+                    squares(&|at| trail.output_cell("output", at))?,
+                ];
+                let pull = Term::product([
+                    self.gap(trail, sectors, cell)?,
+                    trail.output_cell("output", &user)?,
+                ]);
+                let correction =
+                    Term::quotient(pull, Term::sum(all)).negated().labelled("correction");
                 let corrected = Term::sum([trail.cell(&self.coefficients, cell)?, correction]);
                 Ok(match self.negatives == NegativeCoefficients::Zero && value == 0.0 {
                     true => Term::function("maximum", value, [corrected, Term::constant(0.0)]),
                     false => corrected,
                 })
             }
-            _ => Ok(Term::derived("solved with all other cells for the least correction", value, trail.all_inputs())),
+            _ => Ok(Term::derived(
+                "solved with all other cells for the least correction",
+                value,
+                trail.all_inputs(),
+            )),
         }
     }
 }

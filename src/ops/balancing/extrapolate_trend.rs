@@ -77,8 +77,11 @@ impl ExtrapolateTrend {
         let time = time.map_err(|error| error.help("Name the dimension of time with `over`."))?;
         let years = time.labels.iter().map(|label| {
             number::parse(label).filter(|year| year.is_finite()).ok_or_else(|| {
-                Diagnostic::new("not_a_number", format!("`{label}` of `{}` is not a year", time.name))
-                    .help("Turn the labels into numbers with relabel().")
+                Diagnostic::new(
+                    "not_a_number",
+                    format!("`{label}` of `{}` is not a year", time.name),
+                )
+                .help("Turn the labels into numbers with relabel().")
             })
         });
         let years: Vec<f64> = years.collect::<Result<_>>()?;
@@ -99,9 +102,13 @@ impl ExtrapolateTrend {
             return Ok(series);
         }
         for (number, values) in series.values().chunks(time.len()).enumerate() {
-            if let Some(at) = values.iter().position(|&y| y <= 0.0).filter(|_| values.iter().any(|&y| y != 0.0)) {
-                let (value, cell) = (number::seen(values[at]), series.cell(number * time.len() + at));
-                let message = format!("an exponential trend needs positive values, but {cell} is {value}");
+            if let Some(at) =
+                values.iter().position(|&y| y <= 0.0).filter(|_| values.iter().any(|&y| y != 0.0))
+            {
+                let (value, cell) =
+                    (number::seen(values[at]), series.cell(number * time.len() + at));
+                let message =
+                    format!("an exponential trend needs positive values, but {cell} is {value}");
                 return Err(Diagnostic::new("negative_value", message).help("Use `trend: linear`."));
             }
         }
@@ -113,7 +120,10 @@ impl Op for ExtrapolateTrend {
     const NAME: &'static str = "extrapolate_trend";
     const OUTPUTS: &'static [Output] = &[
         Output::new("forecast", "The values in the target year."),
-        Output::new("slope", "The change per year; that of the logarithm for an exponential trend."),
+        Output::new(
+            "slope",
+            "The change per year; that of the logarithm for an exponential trend.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
@@ -133,24 +143,41 @@ impl Op for ExtrapolateTrend {
         let (mut forecasts, mut slopes, mut normal) = (Vec::new(), Vec::new(), Vec::new());
         for values in series.values().chunks(time.len()) {
             let is_logged = grows && values[0] != 0.0;
-            let values: Vec<f64> = values.iter().map(|&y| if is_logged { y.ln() } else { y }).collect();
+            let values: Vec<f64> =
+                values.iter().map(|&y| if is_logged { y.ln() } else { y }).collect();
             let (mean, slope) = timeline.fit(&values);
             let forecast = mean + slope * timeline.target;
             forecasts.push(if is_logged { forecast.exp() } else { forecast });
             slopes.push(slope);
             let points = || timeline.offsets.iter().zip(&values);
             let leftover = number::sum(points().map(|(t, y)| (1.0 + t) * (y - mean - slope * t)));
-            normal.push((leftover, 0.0, number::sum(points().map(|(t, y)| (1.0 + t.abs()) * y.abs()))));
+            normal.push((
+                leftover,
+                0.0,
+                number::sum(points().map(|(t, y)| (1.0 + t.abs()) * y.abs())),
+            ));
         }
         let mut forecast = series.rebuilt(dims.clone(), forecasts)?;
-        forecast.require_finite("the forecast").map_err(|e| e.help("Choose a nearer `target_year`."))?;
+        forecast
+            .require_finite("the forecast")
+            .map_err(|e| e.help("Choose a nearer `target_year`."))?;
         let place = |at| Cell::at(&dims, at).to_string();
-        step.audit.verify("residuals are orthogonal to the trend", Tolerance::default(), normal, place)?;
+        step.audit.verify(
+            "residuals are orthogonal to the trend",
+            Tolerance::default(),
+            normal,
+            place,
+        )?;
         if !grows {
             let names: Vec<&String> = dims.iter().map(|dim| &dim.name).collect();
             let (mean, slope) = timeline.fit(series.sum_over(&names)?.values());
-            let size = number::sum(series.values().iter().chain(forecast.values()).map(|y| y.abs()));
-            let sums = (number::sum(forecast.values().iter().copied()), mean + slope * timeline.target, size);
+            let size =
+                number::sum(series.values().iter().chain(forecast.values()).map(|y| y.abs()));
+            let sums = (
+                number::sum(forecast.values().iter().copied()),
+                mean + slope * timeline.target,
+                size,
+            );
             let name = "the forecasts add up to the forecast of their sum";
             step.audit.verify(name, Tolerance::default(), [sums], |_| String::new())?;
         }
@@ -167,7 +194,8 @@ impl Op for ExtrapolateTrend {
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let (time, timeline) = self.timeline(**trail)?;
-        let years = time.labels.iter().map(|year| trail.cell(&self.input, &cell.with(&time.name, year)));
+        let years =
+            time.labels.iter().map(|year| trail.cell(&self.input, &cell.with(&time.name, year)));
         let mut years: Vec<Term> = years.collect::<Result<_>>()?;
         let is_logged = self.trend == Trend::Exponential && years[0].value != 0.0;
         if is_logged {
@@ -183,12 +211,17 @@ impl Op for ExtrapolateTrend {
             return Ok(Term::quotient(Term::sum(moments), Term::constant(timeline.spread())));
         }
         let ahead = Term::constant(timeline.target).labelled("years from the middle");
-        let mut forecast = Term::sum([mean, Term::product([trail.output_cell("slope", cell)?, ahead])]);
+        let mut forecast =
+            Term::sum([mean, Term::product([trail.output_cell("slope", cell)?, ahead])]);
         if is_logged {
             forecast = Term::function("exp", forecast.value.exp(), [forecast]);
         }
         Ok(match self.floor.filter(|floor| forecast.value < *floor) {
-            Some(floor) => Term::function("maximum", floor, [forecast, Term::constant(floor).labelled("floor")]),
+            Some(floor) => Term::function(
+                "maximum",
+                floor,
+                [forecast, Term::constant(floor).labelled("floor")],
+            ),
             None => forecast,
         })
     }

@@ -2,6 +2,7 @@
 
 mod adjustment;
 mod arguments;
+mod blocks;
 mod constraints;
 
 family! { "Balancing":

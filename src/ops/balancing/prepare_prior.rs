@@ -71,8 +71,9 @@ impl Op for PreparePrior {
     const OUTPUTS: &'static [Output] = &[Output::new("result", "The adjusted prior.")];
 
     fn validate(&self) -> Result<()> {
-        (self.adjustments.iter().enumerate())
-            .try_for_each(|(at, adjustment)| adjustment.kind().map(drop).map_err(|e| e.at_argument(&entry(at))))
+        (self.adjustments.iter().enumerate()).try_for_each(|(at, adjustment)| {
+            adjustment.kind().map(drop).map_err(|e| e.at_argument(&entry(at)))
+        })
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {

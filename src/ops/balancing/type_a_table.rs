@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use super::arguments::two_dims;
 use crate::data::written::OneOrMany;
-use crate::data::{Array, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, common_unit, number, text};
+use crate::data::{
+    Array, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, common_unit, number, text,
+};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 
 /// Joins domestic and imported flows into one table, with imports as a negative column.
@@ -73,7 +75,8 @@ impl TypeATable {
         let count = products.len();
         let mut column_of = vec![count; users.len()];
         for (at, product) in products.labels.iter().enumerate() {
-            let user = users.locate(product).map_err(|e| e.context("every product needs its column"));
+            let user =
+                users.locate(product).map_err(|e| e.context("every product needs its column"));
             column_of[user.map_err(self.domestic.blame())?] = at;
         }
         for label in self.exports.as_deref().unwrap_or(&["exports".to_owned()]) {
@@ -88,7 +91,10 @@ impl TypeATable {
             let labels = Labels::new(products.labels.iter().chain(more.iter().copied()))?;
             Ok(Dim::new(&dim.name, labels.named(|label| products.labels.name_of(label))))
         };
-        let dims = vec![side(products, &[TAXES, VALUE_ADDED])?, side(users, &[FINAL_USE, "exports", IMPORTS])?];
+        let dims = vec![
+            side(products, &[TAXES, VALUE_ADDED])?,
+            side(users, &[FINAL_USE, "exports", IMPORTS])?,
+        ];
         Ok(Plan { products, users, dims, column_of })
     }
 }
@@ -97,7 +103,10 @@ impl Op for TypeATable {
     const NAME: &'static str = "type_a_table";
     const OUTPUTS: &'static [Output] = &[
         Output::new("table", "The type A table."),
-        Output::new("coefficients", "Its columns of the sectors and of domestic final use, as shares."),
+        Output::new(
+            "coefficients",
+            "Its columns of the sectors and of domestic final use, as shares.",
+        ),
         Output::new("output", "Output by product."),
     ];
 
@@ -109,8 +118,10 @@ impl Op for TypeATable {
         let Plan { products, users, dims, column_of } = self.plan(**step)?;
         let domestic = step.array(&self.domestic)?;
         let imported = step.aligned(&self.imported, domestic.dims(), &self.domestic)?;
-        let taxes = step.aligned(&self.product_taxes, std::slice::from_ref(users), &self.domestic)?;
-        let added = step.aligned(&self.value_added, std::slice::from_ref(products), &self.domestic)?;
+        let taxes =
+            step.aligned(&self.product_taxes, std::slice::from_ref(users), &self.domestic)?;
+        let added =
+            step.aligned(&self.value_added, std::slice::from_ref(products), &self.domestic)?;
         let names = ["`domestic`", "`imported`", "`product_taxes`", "`value_added`"];
         let unit = common_unit(names.into_iter().zip([domestic, &imported, &taxes, &added]))?;
 
@@ -122,7 +133,10 @@ impl Op for TypeATable {
             row[column_of[at % users.len()]] += home + abroad;
             row[width - 1] -= abroad;
         }
-        column_of.iter().zip(taxes.values()).for_each(|(column, tax)| cells[count * width + column] += tax);
+        column_of
+            .iter()
+            .zip(taxes.values())
+            .for_each(|(column, tax)| cells[count * width + column] += tax);
         cells[(count + 1) * width..][..count].copy_from_slice(added.values());
 
         let output = domestic.sum_over(&[&users.name])?.with_unit(unit.as_deref());
@@ -133,7 +147,8 @@ impl Op for TypeATable {
             ("inputs, taxes and value added are output", products, tolerance),
         ] {
             let (sums, sizes) = (table.sum_over(&[&over.name])?, gross.sum_over(&[&over.name])?);
-            let triples = (0..count).map(|at| (sums.values()[at], output.values()[at], sizes.values()[at]));
+            let triples =
+                (0..count).map(|at| (sums.values()[at], output.values()[at], sizes.values()[at]));
             step.audit.verify(name, tolerance, triples, |at| output.cell(at).to_string())?;
         }
 
@@ -143,9 +158,13 @@ impl Op for TypeATable {
         for (cell, &total) in coefficients.values_mut().iter_mut().zip(totals.iter().cycle()) {
             *cell = if total == 0.0 { 0.0 } else { *cell / total };
         }
-        let idle: Vec<&str> = (0..=count).filter(|&at| totals[at] == 0.0).map(|at| dims[1].labels.get(at)).collect();
+        let idle: Vec<&str> =
+            (0..=count).filter(|&at| totals[at] == 0.0).map(|at| dims[1].labels.get(at)).collect();
         if !idle.is_empty() {
-            step.audit.warn("zero_output", format!("the coefficients of {} are 0 for want of a total", text::list(idle)));
+            step.audit.warn(
+                "zero_output",
+                format!("the coefficients of {} are 0 for want of a total", text::list(idle)),
+            );
         }
         step.put("table", table);
         step.put("coefficients", coefficients);
@@ -156,7 +175,11 @@ impl Op for TypeATable {
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let Plan { products, users, dims, column_of } = self.plan(**trail)?;
         let over_users = |inputs: &[&Input], column: Option<usize>| -> Result<Term> {
-            let chosen = users.labels.iter().zip(&column_of).filter(|(_, of)| column.is_none_or(|c| c == **of));
+            let chosen = users
+                .labels
+                .iter()
+                .zip(&column_of)
+                .filter(|(_, of)| column.is_none_or(|c| c == **of));
             let cells = chosen.map(|(user, _)| cell.with(&users.name, user));
             let terms = cells.flat_map(|at| inputs.iter().map(move |input| trail.cell(input, &at)));
             Ok(Term::sum(terms.collect::<Result<Vec<_>>>()?))
@@ -169,7 +192,10 @@ impl Op for TypeATable {
         if output == "coefficients" {
             let total = match user {
                 FINAL_USE => {
-                    let rows = dims[0].labels.iter().map(|row| trail.output_cell("table", &cell.with(&products.name, row)));
+                    let rows = dims[0]
+                        .labels
+                        .iter()
+                        .map(|row| trail.output_cell("table", &cell.with(&products.name, row)));
                     Term::sum(rows.collect::<Result<Vec<_>>>()?)
                 }
                 _ => trail.output_cell("output", &sector)?,
@@ -184,7 +210,9 @@ impl Op for TypeATable {
             (VALUE_ADDED, _) | (TAXES, IMPORTS) => Ok(Term::constant(0.0)),
             (TAXES, _) => {
                 let chosen = users.labels.iter().zip(&column_of).filter(|(_, of)| **of == column);
-                let taxes = chosen.map(|(user, _)| trail.cell(&self.product_taxes, &Cell::from_iter([(&users.name, user)])));
+                let taxes = chosen.map(|(user, _)| {
+                    trail.cell(&self.product_taxes, &Cell::from_iter([(&users.name, user)]))
+                });
                 Ok(Term::sum(taxes.collect::<Result<Vec<_>>>()?))
             }
             (_, IMPORTS) => Ok(over_users(&[&self.imported], None)?.negated()),
