@@ -12,7 +12,7 @@ use super::passes::{Pair, fold, join_bands, vectorised};
 use crate::data::{Audit, Result, Tolerance, number, text};
 
 /// The share of a cell by which it may differ from its formula.
-const FORMULA_TOLERANCE: f64 = 1e-11;
+pub(super) const FORMULA_TOLERANCE: f64 = 1e-11;
 
 /// What one reading of a result shows.
 pub(super) struct Evidence {

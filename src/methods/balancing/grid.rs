@@ -35,7 +35,7 @@ impl Rule {
 
 /// The logarithm of the factor `r` with `r * positive - negative / r = target`, in the form that
 /// does not cancel for a negative target.
-pub(super) fn gras_multiplier(target: f64, [positive, negative]: Pair) -> f64 {
+fn gras_multiplier(target: f64, [positive, negative]: Pair) -> f64 {
     let root = target.hypot(2.0 * positive.sqrt() * negative.sqrt());
     let factor = match target >= 0.0 {
         true => (target + root) / (2.0 * positive),

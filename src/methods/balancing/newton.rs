@@ -8,6 +8,9 @@ use crate::data::text;
 /// Sweeps hand over once this many fail to cut the worst gap tenfold.
 const SWEEP_PATIENCE: usize = 20;
 
+/// A worst gap below this is past the hard part: if it sticks there, rounding is the likely cause.
+pub(super) const NEARLY: f64 = 1e-6;
+
 /// When to stop, as shares of each sum's size.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Goal {
@@ -109,6 +112,11 @@ pub(super) trait Dual {
 
     /// The Newton step from the multipliers last given to `gaps`.
     fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64>;
+
+    /// Improves the multipliers in another way after a poor step, and tells whether it did.
+    fn rescue(&self, _multipliers: &mut [f64], _goal: &Goal) -> bool {
+        false
+    }
 }
 
 /// Improves `multipliers`, and tells whether they meet the goal.
@@ -125,16 +133,25 @@ pub(super) fn solve(
         if worst < best / 2.0 {
             (best, best_step) = (worst, number);
         }
-        let is_spent = effort.total() >= goal.max_iterations || number - best_step > goal.patience;
+        let patience = if worst < NEARLY { goal.patience.min(8) } else { goal.patience };
+        let is_spent = effort.total() >= goal.max_iterations || number - best_step > patience;
         if goal.is_met(worst, before) || is_spent {
             break;
         }
         let step = dual.step(&gaps, goal);
         effort.steps += 1;
-        let Some((moved, next)) = search(dual, multipliers, &step, &gaps) else { break };
-        if worst <= goal.tolerance && next.worst() > worst {
-            break;
+        let found = search(dual, multipliers, &step, &gaps);
+        let (mut moved, mut next) = match found {
+            Some((moved, next)) => (moved, Some(next)),
+            None => (multipliers.clone(), None),
+        };
+        let is_poor = next.as_ref().is_none_or(|next| next.worst() > worst / 2.0);
+        if is_poor && worst > goal.tolerance && dual.rescue(&mut moved, goal) {
+            next = Some(dual.gaps(&moved));
         }
+        let Some(next) = next.filter(|next| worst > goal.tolerance || next.worst() <= worst) else {
+            break;
+        };
         (*multipliers, gaps, before) = (moved, next, worst);
     }
     gaps.worst() <= goal.tolerance

@@ -49,7 +49,7 @@ pub(super) fn balance(mut model: Model, audit: &mut Audit) -> Result<Balanced> {
         && !options.method.is_heuristic()
         && fit.effort.total() < options.max_iterations;
     if !fit.holds(&model) && may_retry {
-        let second = in_general(&model, lines.as_ref(), Solver::Newton, &goal, fit.effort)?;
+        let second = in_general(&model, lines.as_ref(), Solver::Newton, &goal, fit.effort);
         fit = if second.holds(&model) { second } else { fit };
     }
     if !fit.holds(&model) {
@@ -191,7 +191,7 @@ fn attempt(model: &Model, lines: Option<&Lines>, goal: Goal) -> Result<Fit> {
             let evidence = Evidence::gather(model, &cells, &multipliers);
             Ok(Fit { cells, multipliers, common_factor: 1.0, effort, evidence })
         }
-        _ => in_general(model, lines, options.solver, &goal, effort),
+        _ => Ok(in_general(model, lines, options.solver, &goal, effort)),
     }
 }
 
@@ -201,10 +201,9 @@ fn in_general(
     solver: Solver,
     goal: &Goal,
     mut effort: Effort,
-) -> Result<Fit> {
-    let mut system = System::new(model);
-    let mut multipliers = system.solve(solver, goal, &mut effort)?;
-    let cells = system.cells(&multipliers);
+) -> Fit {
+    let mut system = lines.into_iter().fold(System::new(model), System::with_blocks_of);
+    let (mut multipliers, cells) = system.solve(solver, goal, &mut effort);
     if let Some(lines) = lines {
         let of_line = |line| lines.layout.limit(line).map_or(0.0, |at| multipliers[at]);
         let mut of_lines: Vec<f64> = (0..lines.layout.lines()).map(of_line).collect();
@@ -212,7 +211,7 @@ fn in_general(
         scatter(lines, &of_lines, &mut multipliers);
     }
     let evidence = Evidence::gather(model, &cells, &multipliers);
-    Ok(Fit { cells, multipliers, common_factor: 1.0, effort, evidence })
+    Fit { cells, multipliers, common_factor: 1.0, effort, evidence }
 }
 
 /// Makes the multipliers unique: that of the last column of each closed block becomes zero.

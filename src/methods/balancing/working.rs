@@ -1,5 +1,6 @@
 //! The working behind a balanced cell, for any op that balances.
 
+use super::certificate::FORMULA_TOLERANCE;
 use super::response::Shape;
 use super::{Balanced, Method, Problem, Sums, Zeros};
 use crate::data::{Cell, Result, Term, number};
@@ -141,6 +142,7 @@ impl Problem {
         let signed = |(term, coefficient): (Term, f64)| {
             if coefficient < 0.0 { term.negated() } else { term }
         };
+        let gross: f64 = multipliers.iter().map(|(term, _)| term.value.abs()).sum();
         let price =
             Term::sum(multipliers.into_iter().map(signed)).labelled("sum of the multipliers");
         let (response, size) =
@@ -153,17 +155,9 @@ impl Problem {
             (None, Method::SizeWeightedLeastSquares) => Term::quotient(Term::constant(1.0), size),
             (None, _) => size,
         };
-        let unbounded = response.unbounded(price.value).0;
+        let (unbounded, slope) = response.unbounded(price.value);
         let pull = Term::product([weight, price.clone()]);
-        match response.shape {
-            // A cell that cancels to nothing would not add up to more than rounding.
-            Shape::Linear
-                if unbounded != value
-                    && (unbounded - value).abs() < 1e-12 * prior.value.abs()
-                    && value.abs() < 1e-4 * prior.value.abs() =>
-            {
-                Term::derived("the prior and its adjustment, which cancel", value, [prior, pull])
-            }
+        let formula = match response.shape {
             Shape::Linear => Term::sum([prior, pull.labelled("adjustment")]),
             Shape::Exponential => {
                 let power = Term::quotient(pull, prior.clone());
@@ -177,6 +171,16 @@ impl Problem {
                 let how = "where the cell's marginal loss equals the sum of its multipliers";
                 Term::derived(how, unbounded, [prior, price])
             }
+        };
+        // Where large terms cancel, the formula has fewer digits than the cell.
+        let rounding = FORMULA_TOLERANCE * response.prior.abs().max(slope * gross);
+        match (formula.value - value).abs() {
+            off if off > 1e-10 * value.abs() && off <= rounding => Term::derived(
+                "its formula, to within the rounding of terms that cancel",
+                value,
+                [formula],
+            ),
+            _ => formula,
         }
     }
 }

@@ -169,9 +169,10 @@ fn verify_rank_one(change: &[f64], prior: &Array, size: usize, audit: &mut Audit
 
 fn warn_of_oddities(coefficients: &Array, output: &Array, audit: &mut Audit) -> Result<()> {
     let suppliers: Vec<&String> = output.dims().iter().map(|dim| &dim.name).collect();
-    let tests: [(_, _, _, fn(f64) -> bool); 3] = [
-        ("negative_coefficient", "coefficients are negative", coefficients, |a| a < 0.0),
-        ("negative_output", "output is negative", output, |x| x < 0.0),
+    let is_negative: fn(f64) -> bool = |value| value < 0.0;
+    let tests = [
+        ("negative_coefficient", "coefficients are negative", coefficients, is_negative),
+        ("negative_output", "output is negative", output, is_negative),
         (
             "unproductive_sector",
             "coefficients add up to 1 or more",

@@ -1,14 +1,16 @@
 //! The general solver: any sums, bounds and losses, over a sparse list of which cell is in which sum.
 
-use std::ops::Range;
+mod sweep;
+
+use std::cell::OnceCell;
 
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Mat, Side};
 
 use super::Solver;
-use super::grid::gras_multiplier;
+use super::lines::Lines;
 use super::model::{Limit, Model};
-use super::newton::{self, Dual, Effort, Gaps, Goal, conjugate_gradients};
+use super::newton::{self, Dual, Effort, Gaps, Goal, NEARLY, conjugate_gradients};
 use super::response::Response;
 use crate::data::{Diagnostic, Result};
 
@@ -58,7 +60,14 @@ pub(super) struct System<'a> {
     /// For each of those cells, a stretch of `entries`: its sums, with its coefficient in each.
     starts: Vec<usize>,
     entries: Vec<(u32, f32)>,
+    /// The same by sum, as the places of its cells; made for the first sweep.
+    members: OnceCell<Vec<Vec<(u32, f32)>>>,
     targets: Vec<Target>,
+    /// Sets of sums that add up to nothing with these signs, as a block's rows less its columns do.
+    redundancies: Vec<Vec<(usize, f64)>>,
+    /// Multipliers already worked into the cells' prices; the solvers see only what is added.
+    settled: Vec<f64>,
+    settled_prices: Vec<f64>,
     /// For each sum at the prior: the slope in its own multiplier, and the size of its cells.
     stiffness: Vec<f64>,
     prior_gross: Vec<f64>,
@@ -107,6 +116,10 @@ impl<'a> System<'a> {
         let (targets, slopes, gives) =
             ((0..sums).map(target).collect(), vec![0.0; cells.len()], start.clone());
         System {
+            members: OnceCell::new(),
+            redundancies: Vec::new(),
+            settled: vec![0.0; sums],
+            settled_prices: vec![0.0; cells.len()],
             model,
             offsets,
             cells,
@@ -120,56 +133,96 @@ impl<'a> System<'a> {
         }
     }
 
-    pub fn solve(&mut self, solver: Solver, goal: &Goal, effort: &mut Effort) -> Result<Vec<f64>> {
-        let mut multipliers = vec![0.0; self.targets.len()];
-        let (only_sweeps, margins) = (solver == Solver::Sweeps, self.sweepable_margins());
-        if let Some(margins) = margins.filter(|_| solver != Solver::Newton) {
-            let mut values: Vec<f64> = self.cells.iter().map(|cell| cell.prior).collect();
-            let sweep = || self.sweep(&margins, &mut values, &mut multipliers);
-            if goal.sweep(effort, !only_sweeps, sweep) || only_sweeps {
-                return Ok(multipliers);
-            }
-            if !self.gaps(&multipliers).worst().is_finite() {
-                multipliers.fill(0.0);
-            }
-        } else if only_sweeps {
-            let message =
-                "sweeps take only exact totals, under `ras` and `gras` or for a matrix `insd`";
-            return Err(Diagnostic::new("conflicting_keys", message)
-                .help("Leave `solver` out.")
-                .at_argument("solver"));
-        }
-        let limits = &self.model.limits;
-        let ranges: Vec<usize> = (0..limits.len())
-            .filter(|&at| limits[at].binds() && limits[at].lower < limits[at].upper)
-            .collect();
-        for _ in 0..50 {
-            if !newton::solve(self, &mut multipliers, goal, effort) || ranges.is_empty() {
-                break;
-            }
-            let (sizes, mut rests) = (self.gaps(&multipliers).sizes, true);
-            for &at in &ranges {
-                let (value, give) = self.targets[at].at(multipliers[at]);
-                rests &= (value - self.targets[at].centre).abs() <= goal.tolerance * sizes[at];
-                self.targets[at].centre = value;
-                if give > 0.0 {
-                    multipliers[at] = 0.0;
-                }
-            }
-            if rests && self.gaps(&multipliers).worst() <= goal.tolerance {
-                break;
-            }
-        }
-        Ok(multipliers)
+    pub fn with_blocks_of(mut self, lines: &Lines) -> System<'a> {
+        let layout = &lines.layout;
+        let signed = |&line: &usize| {
+            Some((layout.limit(line)?, if line < layout.rows { 1.0 } else { -1.0 }))
+        };
+        self.redundancies =
+            lines.closed_blocks().map(|block| block.iter().filter_map(signed).collect()).collect();
+        self
     }
 
-    /// All cells of the result at these multipliers.
-    pub fn cells(&self, multipliers: &[f64]) -> Vec<f64> {
-        let mut values = vec![0.0; self.model.free.len()];
-        for (place, (&offset, cell)) in self.offsets.iter().zip(&self.cells).enumerate() {
-            values[offset] = cell.at(self.price(place, multipliers)).0;
+    /// The multipliers, and all cells of the result.
+    pub fn solve(
+        &mut self,
+        solver: Solver,
+        goal: &Goal,
+        effort: &mut Effort,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let mut multipliers = vec![0.0; self.targets.len()];
+        let only_sweeps = solver == Solver::Sweeps;
+        let mut sweeps_first =
+            solver == Solver::Auto && self.model.problem.options.method.is_entropy();
+        let mut settlings = 0;
+        for _ in 0..60 {
+            let is_swept = (std::mem::take(&mut sweeps_first) || only_sweeps)
+                && goal.sweep(effort, !only_sweeps, || {
+                    self.sweep(&mut multipliers, goal.aim / 4.0);
+                    self.gaps(&multipliers).worst()
+                });
+            if is_swept || (!only_sweeps && newton::solve(self, &mut multipliers, goal, effort)) {
+                if self.centre_ranges(&mut multipliers, goal) {
+                    break;
+                }
+            } else if settlings < 4 && self.gaps(&multipliers).worst() < NEARLY {
+                self.settle(&mut multipliers);
+                settlings += 1;
+            } else {
+                break;
+            }
         }
-        values
+        let mut values = vec![0.0; self.model.free.len()];
+        for ((&offset, cell), price) in
+            self.offsets.iter().zip(&self.cells).zip(self.prices(&multipliers))
+        {
+            values[offset] = cell.at(price).0;
+        }
+        multipliers.iter_mut().zip(&self.settled).for_each(|(y, settled)| *y += settled);
+        (multipliers, values)
+    }
+
+    fn is_range(&self, sum: usize) -> bool {
+        let limit = self.model.limits[sum];
+        limit.binds() && limit.lower < limit.upper
+    }
+
+    /// Centres each range on its value, and tells whether they have come to rest.
+    fn centre_ranges(&mut self, multipliers: &mut [f64], goal: &Goal) -> bool {
+        let ranges: Vec<usize> = (0..multipliers.len()).filter(|&sum| self.is_range(sum)).collect();
+        if ranges.is_empty() {
+            return true;
+        }
+        let (sizes, mut rests) = (self.gaps(multipliers).sizes, true);
+        for sum in ranges {
+            let (value, give) = self.target(sum, multipliers[sum]);
+            rests &= (value - self.targets[sum].centre).abs() <= goal.tolerance * sizes[sum];
+            self.targets[sum].centre = value;
+            if give > 0.0 {
+                multipliers[sum] = 0.0;
+            }
+        }
+        rests && self.gaps(multipliers).worst() <= goal.tolerance
+    }
+
+    /// A small cell's price may be the difference of large multipliers, which have no digits left
+    /// for it. Once they are worked into the prices, further steps have all their digits again.
+    fn settle(&mut self, multipliers: &mut [f64]) {
+        let mut moved = vec![0.0; multipliers.len()];
+        for sum in (0..multipliers.len()).filter(|&sum| !self.is_range(sum)) {
+            moved[sum] = std::mem::take(&mut multipliers[sum]);
+        }
+        self.settled_prices = self.prices(&moved);
+        self.settled.iter_mut().zip(moved).for_each(|(settled, y)| *settled += y);
+    }
+
+    fn target(&self, sum: usize, multiplier: f64) -> (f64, f64) {
+        self.targets[sum].at(self.settled[sum] + multiplier)
+    }
+
+    fn prices(&self, multipliers: &[f64]) -> Vec<f64> {
+        let settled = self.settled_prices.iter().enumerate();
+        settled.map(|(place, settled)| settled + self.price(place, multipliers)).collect()
     }
 
     /// The standard deviation of each cell given the sums: the root of `V - V G' H^-1 G V`.
@@ -213,56 +266,6 @@ impl<'a> System<'a> {
         self.sums_of(place).map(|(sum, coefficient)| coefficient * multipliers[sum]).sum()
     }
 
-    /// The stretch of the sums that each margin takes, if scaling them in turn solves the problem.
-    fn sweepable_margins(&self) -> Option<Vec<Range<usize>>> {
-        let problem = &self.model.problem;
-        let is_plain = problem.has_factors() && problem.lower.is_none() && problem.upper.is_none();
-        let mut end = 0;
-        let stretches = problem.sums.iter().map(|sums| {
-            end += sums.targets.len();
-            (is_plain && sums.is_margin && sums.sd.is_none()).then(|| end - sums.targets.len()..end)
-        });
-        stretches.collect()
-    }
-
-    /// Iterative proportional fitting: scales the cells to each margin in turn.
-    fn sweep(
-        &mut self,
-        margins: &[Range<usize>],
-        values: &mut [f64],
-        multipliers: &mut [f64],
-    ) -> f64 {
-        for margin in margins {
-            let sum_of =
-                |place| self.sums_of(place).map(|(sum, _)| sum).find(|sum| margin.contains(sum));
-            let mut parts = vec![[0.0; 3]; margin.end];
-            for (place, value) in values.iter().enumerate() {
-                let Some(sum) = sum_of(place) else { continue };
-                match self.cells[place].weight {
-                    0.0 => parts[sum][2] += value,
-                    _ => parts[sum][usize::from(*value < 0.0)] += value.abs(),
-                }
-            }
-            let mut factors = vec![1.0; margin.end];
-            for sum in margin.clone() {
-                let [positive, negative, held] = parts[sum];
-                if positive + negative > 0.0 {
-                    let step =
-                        gras_multiplier(self.targets[sum].centre - held, [positive, negative]);
-                    multipliers[sum] += step;
-                    factors[sum] = step.exp();
-                }
-            }
-            for (place, value) in values.iter_mut().enumerate() {
-                if let Some(sum) = sum_of(place).filter(|_| self.cells[place].weight != 0.0) {
-                    *value =
-                        if *value < 0.0 { *value / factors[sum] } else { *value * factors[sum] };
-                }
-            }
-        }
-        self.gaps(multipliers).worst()
-    }
-
     /// The diagonal of the Newton matrix, and what is added to it to make the matrix definite.
     fn diagonal(&self, slopes: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let mut diagonal = self.gives.clone();
@@ -298,8 +301,8 @@ impl<'a> System<'a> {
 impl Dual for System<'_> {
     fn gaps(&mut self, multipliers: &[f64]) -> Gaps {
         let [mut gaps, mut sizes] = [(); 2].map(|()| vec![0.0; multipliers.len()]);
-        for place in 0..self.cells.len() {
-            let (value, slope) = self.cells[place].at(self.price(place, multipliers));
+        for (place, price) in self.prices(multipliers).into_iter().enumerate() {
+            let (value, slope) = self.cells[place].at(price);
             self.slopes[place] = slope;
             for (sum, coefficient) in self.sums_of(place) {
                 gaps[sum] -= coefficient * value;
@@ -307,13 +310,18 @@ impl Dual for System<'_> {
             }
         }
         for (sum, &multiplier) in multipliers.iter().enumerate() {
-            let (target, give) = self.targets[sum].at(multiplier);
+            let (target, give) = self.target(sum, multiplier);
             self.gives[sum] = give;
             // A sum that nothing can move is for the final check to judge.
             gaps[sum] = if self.stiffness[sum] + give > 0.0 { gaps[sum] + target } else { 0.0 };
             sizes[sum] = newton::size(target, sizes[sum], self.prior_gross[sum]);
         }
         Gaps { gaps, sizes }
+    }
+
+    fn rescue(&self, multipliers: &mut [f64], goal: &Goal) -> bool {
+        self.sweep(multipliers, goal.aim / 4.0);
+        true
     }
 
     fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64> {
@@ -325,9 +333,17 @@ impl Dual for System<'_> {
             _ => slope,
         };
         let slopes: Vec<f64> = self.cells.iter().zip(&self.slopes).map(slope).collect();
+        // No step closes the rounding between redundant sums. Shared by size it harms none; left
+        // to the ridge it would fall on small sums, and send the multipliers adrift.
+        let mut open = gaps.gaps.clone();
+        for sums in &self.redundancies {
+            let excess = sums.iter().map(|&(sum, sign)| sign * open[sum]).sum::<f64>()
+                / sums.iter().map(|&(sum, _)| gaps.sizes[sum]).sum::<f64>().max(f64::MIN_POSITIVE);
+            sums.iter().for_each(|&(sum, sign)| open[sum] -= sign * excess * gaps.sizes[sum]);
+        }
         if let Some(factor) = (count <= MOST_FACTORISED).then(|| self.factorise(&slopes)).flatten()
         {
-            let step = factor.solve(Mat::from_fn(count, 1, |at, _| gaps.gaps[at]));
+            let step = factor.solve(Mat::from_fn(count, 1, |at, _| open[at]));
             return step.col_as_slice(0).to_vec();
         }
         let (mut diagonal, ridges) = self.diagonal(&slopes);
@@ -344,6 +360,6 @@ impl Dual for System<'_> {
         };
         let precision = (worst * worst.min(1e-2)).max(goal.aim / 4.0).max(1e-15);
         let allowed: Vec<f64> = gaps.sizes.iter().map(|size| size * precision).collect();
-        conjugate_gradients(&product, &diagonal, gaps.gaps.clone(), &allowed, goal)
+        conjugate_gradients(&product, &diagonal, open, &allowed, goal)
     }
 }
