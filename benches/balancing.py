@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import ot  # type: ignore[import-untyped]
+import ot
 from harness import REPEATS, Floats, Row, bench, best_of, labels, print_rows, require_close
-from ipfn import ipfn  # type: ignore[import-untyped]
+from ipfn import ipfn
 
 TOLERANCE = 1e-10
 MOST_SINKHORN_SWEEPS = 200_000
@@ -78,7 +78,9 @@ def sinkhorn(table: Planted, repeats: int) -> tuple[float, Floats]:
     threshold = TOLERANCE * v.min()
     with warnings.catch_warnings(action="ignore"):
         return best_of(
-            lambda: ot.sinkhorn(u, v, cost, 1.0, numItermax=MOST_SINKHORN_SWEEPS, stopThr=threshold),
+            lambda: ot.sinkhorn(
+                u, v, cost, 1.0, numItermax=MOST_SINKHORN_SWEEPS, stopThr=threshold
+            ),
             repeats,
         )
 

@@ -263,7 +263,7 @@ impl Dual for Grid<'_> {
 
     /// Eliminates the rows, and solves for the columns by conjugate gradients. A weak link between
     /// blocks, which costs sweeps by the thousand, is one small eigenvalue and costs a few products.
-    fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64> {
+    fn step(&self, gaps: &Gaps, goal: &Goal, _: f64) -> Vec<f64> {
         let (rows, slopes) = (self.lines.layout.rows, &self.slopes);
         let per_slope =
             |row: usize, amount: f64| if slopes[row] > 0.0 { amount / slopes[row] } else { 0.0 };

@@ -110,8 +110,9 @@ pub(super) fn size(target: f64, gross: f64, prior_gross: f64) -> f64 {
 pub(super) trait Dual {
     fn gaps(&mut self, multipliers: &[f64]) -> Gaps;
 
-    /// The Newton step from the multipliers last given to `gaps`.
-    fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64>;
+    /// The Newton step from the multipliers last given to `gaps`. What lies on a bound is given
+    /// `damping` times the worst gap of the slope it would have if free.
+    fn step(&self, gaps: &Gaps, goal: &Goal, damping: f64) -> Vec<f64>;
 
     /// Improves the multipliers in another way after a poor step, and tells whether it did.
     fn rescue(&self, _multipliers: &mut [f64], _goal: &Goal) -> bool {
@@ -128,7 +129,8 @@ pub(super) fn solve(
 ) -> bool {
     let mut gaps = dual.gaps(multipliers);
     let (mut before, mut best, mut best_step) = (f64::INFINITY, f64::INFINITY, 0);
-    for number in 0.. {
+    let mut damping: f64 = 1e-2;
+    for number in 0usize.. {
         let worst = gaps.worst();
         if worst < best / 2.0 {
             (best, best_step) = (worst, number);
@@ -138,14 +140,18 @@ pub(super) fn solve(
         if goal.is_met(worst, before) || is_spent {
             break;
         }
-        let step = dual.step(&gaps, goal);
+        let step = dual.step(&gaps, goal, damping);
         effort.steps += 1;
         let found = search(dual, multipliers, &step, &gaps);
-        let (mut moved, mut next) = match found {
-            Some((moved, next)) => (moved, Some(next)),
-            None => (multipliers.clone(), None),
+        let (length, mut moved, mut next) = match found {
+            Some((length, moved, next)) => (length, moved, Some(next)),
+            None => (0.0, multipliers.clone(), None),
         };
-        let is_poor = next.as_ref().is_none_or(|next| next.worst() > worst / 2.0);
+        // As Levenberg and Marquardt do: bolder after a whole step, warier after a cut one.
+        damping = (damping * if length >= 0.5 { 0.2 } else { 2.0 }).clamp(1e-12, 1.0);
+        // Not after every poor step: it may undo the bounds that the last steps have sorted out.
+        let is_due = worst > 0.5 || (number - best_step + 1).is_multiple_of(8);
+        let is_poor = next.as_ref().is_none_or(|next| is_due && next.worst() > worst / 2.0);
         if is_poor && worst > goal.tolerance && dual.rescue(&mut moved, goal) {
             next = Some(dual.gaps(&moved));
         }
@@ -157,34 +163,42 @@ pub(super) fn solve(
     gaps.worst() <= goal.tolerance
 }
 
-/// Goes the whole step, or else to about where the gaps stop pointing along it.
+/// Goes along the step to about where the gaps stop pointing its way.
 fn search(
     dual: &mut dyn Dual,
     from: &[f64],
     step: &[f64],
     gaps: &Gaps,
-) -> Option<(Vec<f64>, Gaps)> {
+) -> Option<(f64, Vec<f64>, Gaps)> {
     let (start, worst) = (dot(step, &gaps.gaps), gaps.worst());
     let mut go = |length: f64| {
         let moved: Vec<f64> = from.iter().zip(step).map(|(y, step)| y + length * step).collect();
         let gaps = dual.gaps(&moved);
-        (moved, gaps)
+        (length, moved, gaps)
     };
-    let (mut short, mut long, mut length) = ((0.0, start), (1.0, f64::NEG_INFINITY), 1.0);
+    let (mut short, mut long, mut length) = ((0.0, start), None, 1.0);
     for trial in 0..80 {
-        let (moved, gaps) = go(length);
+        let (_, moved, gaps) = go(length);
         let slope = dot(step, &gaps.gaps);
         let is_near = (-1e-3 * start..=0.3 * start).contains(&slope);
         // Near the end, rounding in large sums drowns the slope while small sums still gain.
-        let is_whole = trial == 0 && (slope >= 0.0 || (worst < 1e-4 && gaps.worst() < 0.1 * worst));
-        if slope.is_finite() && (is_near || is_whole) {
-            return Some((moved, gaps));
+        let is_ending = trial == 0 && worst < 1e-4 && gaps.worst() < 0.1 * worst;
+        if slope.is_finite() && (is_near || is_ending) {
+            return Some((length, moved, gaps));
         }
         if slope.is_finite() && slope > 0.0 {
             short = (length, slope);
         } else {
-            long = (length, if slope.is_finite() { slope } else { f64::NEG_INFINITY });
+            long = Some((length, if slope.is_finite() { slope } else { f64::NEG_INFINITY }));
         }
+        let Some(long) = long else {
+            // Where nothing ever stops the rise, the sums cannot be met.
+            if length > 1e6 {
+                return None;
+            }
+            length *= 3.0;
+            continue;
+        };
         let secant = short.0 + (long.0 - short.0) * short.1 / (short.1 - long.1);
         length = if short.0 == 0.0 {
             secant.max(long.0 / 16.0).min(long.0 * if trial == 0 { 0.999 } else { 0.25 })

@@ -53,7 +53,7 @@ impl Response {
     #[inline]
     pub fn at(&self, price: f64) -> (f64, f64) {
         match self.unbounded(price) {
-            (value, _) if value < self.lower => (self.lower, 0.0),
+            (value, _) if value < self.lower || self.lower == self.upper => (self.lower, 0.0),
             (value, _) if value > self.upper => (self.upper, 0.0),
             inside => inside,
         }

@@ -144,7 +144,7 @@ fn goal(model: &Model) -> Goal {
         tolerance,
         aim,
         max_iterations: options.max_iterations,
-        patience: 80,
+        patience: 200,
         max_products: 2000,
     }
 }

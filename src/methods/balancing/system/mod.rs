@@ -20,12 +20,12 @@ const RIDGE: f64 = 1e-11;
 const MOST_FACTORISED: usize = 1500;
 /// The posterior needs a factorisation whatever its cost, but not one of over 800 MB.
 const MOST_FOR_POSTERIOR: usize = 10_000;
-/// How much more readily than its cells a range's target moves within the range.
+/// A range's target first moves as readily as its cells, and in the end this much more so.
 const LOOSENESS: f64 = 1e6;
 
 /// A sum's target, which answers to the multiplier `y` as `centre - give * y` within its limits.
-/// An uncertain total gives by its variance. A range gives almost freely, and is centred again
-/// after each solve until it rests: the proximal point method, which needs no guess at the limits
+/// An uncertain total gives by its variance. A range gives ever more freely, and is centred
+/// again after each solve until it rests: the proximal point method, which needs no guess at the limits
 /// that bind.
 #[derive(Clone, Copy)]
 struct Target {
@@ -41,7 +41,7 @@ impl Target {
         if lower == upper {
             return Target { centre: lower, give: sd * sd, lower: f64::MIN, upper: f64::MAX };
         }
-        Target { centre: start.clamp(lower, upper), give: LOOSENESS * stiffness, lower, upper }
+        Target { centre: start.clamp(lower, upper), give: stiffness, lower, upper }
     }
 
     /// The value, and by how much it falls with the multiplier.
@@ -158,7 +158,7 @@ impl<'a> System<'a> {
         for _ in 0..60 {
             let is_swept = (std::mem::take(&mut sweeps_first) || only_sweeps)
                 && goal.sweep(effort, !only_sweeps, || {
-                    self.sweep(&mut multipliers, goal.aim / 4.0);
+                    self.sweep(&mut multipliers, (goal.aim / 4.0).max(1e-13));
                     self.gaps(&multipliers).worst()
                 });
             if is_swept || (!only_sweeps && newton::solve(self, &mut multipliers, goal, effort)) {
@@ -197,7 +197,8 @@ impl<'a> System<'a> {
         for sum in ranges {
             let (value, give) = self.target(sum, multipliers[sum]);
             rests &= (value - self.targets[sum].centre).abs() <= goal.tolerance * sizes[sum];
-            self.targets[sum].centre = value;
+            let looser = (10.0 * self.targets[sum].give).min(LOOSENESS * self.stiffness[sum]);
+            (self.targets[sum].centre, self.targets[sum].give) = (value, looser);
             if give > 0.0 {
                 multipliers[sum] = 0.0;
             }
@@ -230,7 +231,9 @@ impl<'a> System<'a> {
     pub fn posterior_sd(&mut self, multipliers: &[f64]) -> Result<Vec<f64>> {
         let count = self.targets.len();
         self.gaps(multipliers);
-        let factor = (count <= MOST_FOR_POSTERIOR).then(|| self.factorise(&self.slopes)).flatten();
+        let factor = (count <= MOST_FOR_POSTERIOR)
+            .then(|| self.factorise(&self.slopes, &self.gives))
+            .flatten();
         let factor = factor.ok_or_else(|| {
             let message =
                 format!("`posterior_sd` cannot be computed for these {count} constraints");
@@ -267,8 +270,8 @@ impl<'a> System<'a> {
     }
 
     /// The diagonal of the Newton matrix, and what is added to it to make the matrix definite.
-    fn diagonal(&self, slopes: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let mut diagonal = self.gives.clone();
+    fn diagonal(&self, slopes: &[f64], gives: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let mut diagonal = gives.to_vec();
         for (place, slope) in slopes.iter().enumerate() {
             self.sums_of(place).for_each(|(sum, factor)| diagonal[sum] += factor * factor * slope);
         }
@@ -281,8 +284,8 @@ impl<'a> System<'a> {
         (diagonal, ridges)
     }
 
-    fn factorise(&self, slopes: &[f64]) -> Option<Llt<f64>> {
-        let ((diagonal, ridges), count) = (self.diagonal(slopes), self.targets.len());
+    fn factorise(&self, slopes: &[f64], gives: &[f64]) -> Option<Llt<f64>> {
+        let ((diagonal, ridges), count) = (self.diagonal(slopes, gives), self.targets.len());
         let mut matrix = Mat::<f64>::zeros(count, count);
         for (place, slope) in slopes.iter().enumerate() {
             for (first, a) in self.sums_of(place) {
@@ -320,16 +323,21 @@ impl Dual for System<'_> {
     }
 
     fn rescue(&self, multipliers: &mut [f64], goal: &Goal) -> bool {
-        self.sweep(multipliers, goal.aim / 4.0);
+        self.sweep(multipliers, goal.tolerance / 4.0);
         true
     }
 
-    fn step(&self, gaps: &Gaps, goal: &Goal) -> Vec<f64> {
+    fn step(&self, gaps: &Gaps, goal: &Goal, damping: f64) -> Vec<f64> {
         let (count, worst) = (self.targets.len(), gaps.worst().min(1.0));
-        // A cell on a bound keeps a little slope, fading with the gaps. Without it, a step that
-        // needs such cells is huge and gets no further than the first of them.
+        // A cell on a bound and a range at its limit keep some slope, which fades with the gaps.
+        // Without it the step is huge, and ends at the first bound or far out on a flat.
+        let give = |sum: usize| match self.gives[sum] {
+            0.0 if self.is_range(sum) => damping * worst * self.stiffness[sum],
+            give => give,
+        };
+        let gives: Vec<f64> = (0..count).map(give).collect();
         let slope = |(cell, &slope): (&Response, &f64)| match slope {
-            0.0 => 1e-4 * worst * cell.unbounded(0.0).1,
+            0.0 => damping * worst * cell.unbounded(0.0).1,
             _ => slope,
         };
         let slopes: Vec<f64> = self.cells.iter().zip(&self.slopes).map(slope).collect();
@@ -341,15 +349,16 @@ impl Dual for System<'_> {
                 / sums.iter().map(|&(sum, _)| gaps.sizes[sum]).sum::<f64>().max(f64::MIN_POSITIVE);
             sums.iter().for_each(|&(sum, sign)| open[sum] -= sign * excess * gaps.sizes[sum]);
         }
-        if let Some(factor) = (count <= MOST_FACTORISED).then(|| self.factorise(&slopes)).flatten()
+        if let Some(factor) =
+            (count <= MOST_FACTORISED).then(|| self.factorise(&slopes, &gives)).flatten()
         {
             let step = factor.solve(Mat::from_fn(count, 1, |at, _| open[at]));
             return step.col_as_slice(0).to_vec();
         }
-        let (mut diagonal, ridges) = self.diagonal(&slopes);
+        let (mut diagonal, ridges) = self.diagonal(&slopes, &gives);
         diagonal.iter_mut().zip(&ridges).for_each(|(own, ridge)| *own += ridge);
         let product = |along: &[f64]| {
-            let own = (0..count).map(|sum| (self.gives[sum] + ridges[sum]) * along[sum]);
+            let own = (0..count).map(|sum| (gives[sum] + ridges[sum]) * along[sum]);
             let mut pushed: Vec<f64> = own.collect();
             for (place, slope) in slopes.iter().enumerate() {
                 let moved = slope * self.price(place, along);
