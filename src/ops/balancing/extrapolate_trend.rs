@@ -27,6 +27,10 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 ///   target_year: 2030
 ///   floor: 0
 /// ```
+///
+/// # Errors
+///
+/// `too_few_years` without two different years, and `negative_value` for an exponential trend.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ExtrapolateTrend {
     /// The series, with two years or more.
