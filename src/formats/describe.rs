@@ -168,7 +168,7 @@ fn sheets(
     let names = book.names();
     facts.push(format!("Sheets: {}.", text::list_up_to(&names, 200)));
     if start.sheet.is_some() {
-        return tables(start, book.choose(start.sheet.as_deref())?);
+        return tables(start, book.choose(start, &mut Audit::default())?);
     }
     let mut best: Option<(usize, &String, Grid)> = None;
     for name in names.iter().take(6) {
@@ -185,7 +185,7 @@ fn sheets(
         Some((_, name, grid)) => {
             tables(&SourceSpec { sheet: Some(name.clone()), ..start.clone() }, grid)
         }
-        None => tables(start, book.choose(None)?),
+        None => tables(start, book.choose(start, &mut Audit::default())?),
     }
 }
 

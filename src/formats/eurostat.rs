@@ -136,14 +136,13 @@ fn origin<'a>(grid: &'a Grid<'a>, outline: Outline, columns: Vec<usize>) -> Loca
 
 /// One observation a line. Labels may follow each code, in its field or in a column of their own.
 pub fn sdmx<'a>(grid: &'a Grid<'a>, spec: &SourceSpec, audit: &mut Audit) -> Result<Cube<'a>> {
-    const NOT_DIMENSIONS: [&str; 8] = [
+    const NOT_DIMENSIONS: [&str; 7] = [
         "DATAFLOW",
         "LAST UPDATE",
         "STRUCTURE",
         "STRUCTURE_ID",
         "STRUCTURE_NAME",
         "ACTION",
-        "OBS_FLAG",
         "CONF_STATUS",
     ];
     let outline = Outline::find(grid, None, 1, audit)?;
@@ -155,8 +154,12 @@ pub fn sdmx<'a>(grid: &'a Grid<'a>, spec: &SourceSpec, audit: &mut Audit) -> Res
     let find = |name: &str| names.iter().position(|known| known == name);
     let value = roles::require(&names, "OBS_VALUE", "format")?;
     let has_label_columns = find("STRUCTURE_NAME").is_some();
-    let dims =
-        (0..value).filter(|&at| !names[at].is_empty() && !NOT_DIMENSIONS.contains(&&*names[at]));
+    // Attributes follow the value, unless someone has moved the columns.
+    let is_moved = find("TIME_PERIOD").is_some_and(|time| time > value);
+    let end = if is_moved { names.len() } else { value };
+    let dims = (0..end)
+        .filter(|&at| !names[at].starts_with("OBS_"))
+        .filter(|&at| !names[at].is_empty() && !NOT_DIMENSIONS.contains(&&*names[at]));
     let dims: Vec<usize> = dims.step_by(1 + usize::from(has_label_columns)).collect();
     let axis =
         |&at: &usize| Axis::new(if names[at] == "TIME_PERIOD" { "time" } else { &names[at] }, None);

@@ -137,7 +137,7 @@ fn with_reader<T>(
                 work(&Columnar::open(bytes, format)?, audit)
             }
             (_, Opened::Binary(bytes)) => {
-                let sheet = Workbook::open(bytes, format)?.choose(spec.sheet.as_deref())?;
+                let sheet = Workbook::open(bytes, format)?.choose(spec, audit)?;
                 work(&GridReader::new(sheet), audit)
             }
         }

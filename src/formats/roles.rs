@@ -24,6 +24,8 @@ pub struct LabelColumn<'a> {
     pub dim: Option<&'a str>,
     /// The column of its display names.
     pub names: Option<usize>,
+    /// It is taken as a leading column, not by its name.
+    by_position: bool,
 }
 
 pub struct Roles<'a> {
@@ -90,7 +92,7 @@ impl<'a> Roles<'a> {
         roles.take_dimensions(&wanted, names, &taken)?;
         for (dim, label) in wanted.iter().zip(&roles.labels) {
             let name = &names[label.column];
-            if !is_one_of(name, &[dim.in_file(), "label", ""]) {
+            if label.by_position && !is_one_of(name, &["label", ""]) {
                 audit.note(
                     "detected",
                     format!("`{}` is read from the column `{name}`, by its position.", dim.name),
@@ -110,7 +112,7 @@ impl<'a> Roles<'a> {
             let others = free.into_iter().filter(|&at| at != value && !names[at].is_empty());
             roles.take_other_labels(others.take(MOST_OTHER_LABELS).collect());
         } else {
-            roles.take_value_columns(names, &free, flags, probe, audit);
+            roles.take_value_columns(names, &free, flags, probe, audit)?;
         }
         Ok(roles)
     }
@@ -129,6 +131,7 @@ impl<'a> Roles<'a> {
         let is_free = |at: &usize| !named.contains(&Some(*at)) && !taken.contains(at);
         let mut leading = (0..names.len()).filter(is_free);
         for (dim, column) in wanted.iter().zip(&named) {
+            let by_position = column.is_none();
             let column = match column.or_else(|| leading.next()) {
                 Some(column) => column,
                 None => require(names, dim.name, dim.key)?,
@@ -137,7 +140,7 @@ impl<'a> Roles<'a> {
                 let message = format!("the column `{}` is used for two dimensions", names[column]);
                 return Err(conflict(dim.key, message, "Name it once."));
             }
-            self.labels.push(LabelColumn { column, dim: Some(dim.name), names: None });
+            self.labels.push(LabelColumn { column, dim: Some(dim.name), names: None, by_position });
         }
         Ok(())
     }
@@ -145,7 +148,12 @@ impl<'a> Roles<'a> {
     fn take_other_labels(&mut self, columns: Vec<usize>) {
         for column in columns {
             if self.labels.iter().all(|label| label.column != column) {
-                self.labels.push(LabelColumn { column, dim: None, names: None });
+                self.labels.push(LabelColumn {
+                    column,
+                    dim: None,
+                    names: None,
+                    by_position: false,
+                });
             }
         }
     }
@@ -173,7 +181,7 @@ impl<'a> Roles<'a> {
         mut flags: Vec<usize>,
         probe: &dyn Probe,
         audit: &mut Audit,
-    ) {
+    ) -> Result<()> {
         let last_label = self.labels.iter().map(|label| label.column).max().unwrap_or(0);
         let mut others = Vec::new();
         for (&column, kind) in free.iter().zip(probe.kinds(free)) {
@@ -191,6 +199,7 @@ impl<'a> Roles<'a> {
                 Kind::Words if name.is_empty() => flags.push(column),
                 Kind::Words => {
                     if !is_one_of(name, &["note", "notes", "comment", "source", "unit", "name"]) {
+                        self.refuse_guessed_labels(names, name, probe)?;
                         let text = format!("The column `{name}` holds words, and is left out.");
                         audit.warn("dropped_columns", text);
                     }
@@ -205,6 +214,26 @@ impl<'a> Roles<'a> {
         self.take_other_labels(others);
         let value_before = |flag: usize| Some([flag, *self.values.iter().rfind(|&&at| at < flag)?]);
         self.flags = flags.into_iter().filter_map(value_before).collect();
+        Ok(())
+    }
+
+    /// Where numbers lead and `words` follow, the labels are not where they are taken to be.
+    fn refuse_guessed_labels(
+        &self,
+        names: &[String],
+        words: &str,
+        probe: &dyn Probe,
+    ) -> Result<()> {
+        let is_doubtful = |label: &&LabelColumn| {
+            label.by_position && probe.kinds(&[label.column]) == [Kind::Numbers]
+        };
+        let Some(label) = self.labels.iter().find(is_doubtful) else { return Ok(()) };
+        let (dim, taken) = (label.dim.unwrap_or_default(), &names[label.column]);
+        let message = format!(
+            "the labels of `{dim}` could be the numbers in `{taken}` or the words in `{words}`"
+        );
+        Err(Diagnostic::new("ambiguous_column", message)
+            .help(format!("Name their column, as in `rows: {{{dim}: {words}}}`.")))
     }
 }
 

@@ -61,6 +61,7 @@ fn workbook(rows: &str, finish: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
         }
     }
     finish(sheet);
+    book.add_worksheet().write(0, 0, "About this workbook").unwrap();
     book.save_to_buffer().unwrap()
 }
 
@@ -173,6 +174,7 @@ fn irregular_text_files_are_refused_with_their_place() {
     shown("a.csv", "k,a,b\nx,1,2\ny,3,4\n", "rows: [k]")
         .fails("ambiguous_column", &["`a` and `b`"]);
     shown("a.csv", "k,v\nHU,1\nhu,2\n", "rows: [k]").ok().complains(&["similar_labels"]);
+    shown("a.csv", "2019,2020,area\n1,2,x\n", WIDE).fails("ambiguous_column", &["{region: area}"]);
     shown("a.csv", CLEAN, "rows: [k], sheet: Data").fails("conflicting_keys", &["`sheet`"]);
 }
 
@@ -233,7 +235,8 @@ fn sheets_are_read_whole_or_by_block() {
     assert_cells("a.xlsx", &whole, WIDE, CLEAN_CELLS);
     assert_cells("a.xlsx", &whole, &format!("{WIDE}, range: 'C5:D6'"), CLEAN_CELLS);
     assert_cells("a.xlsx", &whole, &format!("{WIDE}, range: 'B4:D6'"), CLEAN_CELLS);
-    assert_cells("a.xlsx", &whole, "range: D6", "value\n7\n");
+    shown("a.xlsx", &whole, "").fails("unknown_sheet", &["several sheets"]);
+    assert_cells("a.xlsx", &whole, "sheet: Data, range: D6", "value\n7\n");
     assert_cells(
         "a.xlsx",
         &whole,
@@ -316,7 +319,8 @@ fn eurostat_formats_agree_and_keep_their_flags() {
                     dataflow,E:X,X,NA,Namibia,2019,,1.234,,p,provisional\ndataflow,E:X,X,NA,Namibia,2020,,0,,c,\ndataflow,E:X,X,HU,Hungary,2020,,4,,,\n";
     let json = r#"{"value":{"3":4,"0":1.234},"status":{"0":"p","2":"|C"},"id":["time","geo"],"size":[2,2],"dimension":
         {"geo":{"category":{"index":{"HU":1,"NA":0}}},"time":{"category":{"index":["2019","2020"]}}}}"#;
-    for file in [tsv.into(), gzip(tsv), sdmx.into(), labelled.into(), json.into()] {
+    let moved = "OBS_FLAG,OBS_VALUE,TIME_PERIOD,geo,DATAFLOW\np,1.234,2019,NA,E\nc,,2020,NA,E\n,4,2020,HU,E\n";
+    for file in [tsv.into(), gzip(tsv), moved.into(), sdmx.into(), labelled.into(), json.into()] {
         let sandbox =
             reading("download", &file, "rows: [geo], columns: {year: time}, missing: zero");
         let said = show(&sandbox, "data")

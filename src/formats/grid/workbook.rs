@@ -5,10 +5,10 @@ use std::io::Cursor;
 use calamine::{CellErrorType, Data, Ods, Reader, Sheets, Xls, Xlsx};
 
 use super::{Grid, Rows, Stored};
-use crate::data::{Diagnostic, Result, text};
+use crate::data::{Audit, Diagnostic, Result, text};
 use crate::formats::area::Area;
 use crate::formats::detect::guarded;
-use crate::formats::spec::Format;
+use crate::formats::spec::{Format, SourceSpec};
 
 pub struct Workbook<'a> {
     sheets: Sheets<Cursor<&'a [u8]>>,
@@ -32,10 +32,10 @@ impl<'a> Workbook<'a> {
         self.sheets.sheet_names()
     }
 
-    /// The sheet of that name, or else the only one that holds anything.
-    pub fn choose(&mut self, name: Option<&str>) -> Result<Grid<'static>> {
+    /// The sheet that the source names, or else the only one that could hold what it asks for.
+    pub fn choose(&mut self, spec: &SourceSpec, audit: &mut Audit) -> Result<Grid<'static>> {
         let names = self.names();
-        if let Some(name) = name {
+        if let Some(name) = spec.sheet.as_deref() {
             let loosely =
                 || names.iter().find(|known| known.trim().eq_ignore_ascii_case(name.trim()));
             let found = names.iter().find(|known| *known == name).or_else(loosely);
@@ -45,11 +45,21 @@ impl<'a> Workbook<'a> {
             })?);
         }
         let sheets = names.iter().map(|name| self.sheet(name));
-        let filled = sheets.filter(|sheet| !sheet.as_ref().is_ok_and(|grid| grid.height() == 0));
+        let is_blank = |grid: &Grid| match spec.asks_for_array() && names.len() > 1 {
+            true => {
+                !(0..grid.height()).flat_map(|row| grid.row(row)).any(|field| field.is_number())
+            }
+            false => grid.height() == 0,
+        };
+        let filled = sheets.filter(|sheet| !sheet.as_ref().is_ok_and(is_blank));
         let mut filled = filled.take(2).collect::<Result<Vec<_>>>()?;
         match (filled.pop(), filled.is_empty()) {
-            (Some(only), true) => Ok(only),
-            (None, _) => Err(Diagnostic::new("no_data", "the workbook is empty")
+            (Some(only), true) => {
+                let sheet = only.origin(None, None, None).place();
+                audit.note("detected", format!("The data are on {sheet}."));
+                Ok(only)
+            }
+            (None, _) => Err(Diagnostic::new("no_data", "no sheet holds data")
                 .help("Check that it is the right file.")),
             _ => Err(Diagnostic::new("unknown_sheet", "the workbook has several sheets")
                 .help(format!("Choose one with `sheet`: {}.", text::list_up_to(&names, 20)))),
