@@ -31,7 +31,7 @@ const MEASURE: Traits = 1 << 9;
 /// Stored by a spreadsheet as a number or a date.
 const TYPED: Traits = 1 << 10;
 
-const ROWS_PER_TASK: usize = 256;
+const ROWS_PER_TASK: usize = 512;
 
 /// The value with a decimal point, and what its spelling shows.
 #[inline]
@@ -140,26 +140,24 @@ pub fn read(grid: &Grid, spec: &SourceSpec, audit: &mut Audit) -> Result<(Table,
     }
     let mut records = Records { grid, names: outline.headings(grid, 0), outline };
     records.filter(spec)?;
-    let (blocks, traits) = records.study()?;
+    let (numbers, traits) = records.study()?;
     let storages = records.storages(&traits, spec.decimal, audit)?;
     let again: Vec<usize> = (0..storages.len())
         .filter(|&at| storages[at] != Storage::Numbers(Decimal::Point))
         .collect();
     let fields = records.fields(&again);
-    let width = storages.len();
-    let build = |column: usize| {
+    let build = |(column, studied): (usize, Vec<f64>)| {
         let cells = again
             .binary_search(&column)
             .ok()
             .map(|at| fields.iter().flat_map(move |task| task[at].iter().copied()));
-        let studied = blocks
-            .iter()
-            .flat_map(|block| block.chunks(block.len() / width).nth(column).unwrap_or_default());
-        records.column(column, storages[column], cells, studied.copied(), spec.missing)
+
+        records.column(column, storages[column], cells, studied, spec.missing)
     };
-    let is_used = |&column: &usize| !records.names[column].is_empty() || traits[column] != 0;
+    let is_used =
+        |&(column, _): &(usize, _)| !records.names[column].is_empty() || traits[column] != 0;
     let built: Vec<Result<(pl::Column, usize)>> =
-        (0..width).into_par_iter().filter(is_used).map(build).collect();
+        numbers.into_par_iter().enumerate().filter(is_used).map(build).collect();
     let (columns, zeroed): (Vec<_>, Vec<_>) =
         built.into_iter().collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let names: Vec<&str> = columns.iter().map(|column| column.name().as_str()).collect();
@@ -196,34 +194,37 @@ impl Records<'_> {
         Ok(())
     }
 
-    /// For each task its numbers, column by column; and the traits of each column.
+    /// Each column's numbers as if they had a decimal point, and its traits.
     fn study(&self) -> Result<(Vec<Vec<f64>>, Vec<Traits>)> {
-        let (columns, favours_point) = (&self.outline.columns, self.grid.favours_point());
+        let (columns, body) = (&self.outline.columns, &self.outline.body);
+        let favours_point = self.grid.favours_point();
         let needed = columns.start
             + self.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        let task = |rows: &[usize]| -> Result<(Vec<f64>, Vec<Traits>)> {
-            let (mut block, mut traits) =
-                (vec![0.0; rows.len() * columns.len()], vec![0; columns.len()]);
-            let mut fields = Vec::new();
+        let task = |(rows, mut parts): (&[usize], Vec<&mut [f64]>)| -> Result<Vec<Traits>> {
+            let (mut traits, mut fields) = (vec![0; columns.len()], Vec::new());
             for (at, &row) in rows.iter().enumerate() {
                 self.grid.fill(row, usize::MAX, &mut fields);
                 self.outline.check_width(self.grid, row, &fields, needed)?;
-                for (column, traits) in traits.iter_mut().enumerate() {
-                    let (value, seen) =
-                        study(Field::of(&fields, columns.start + column), favours_point);
-                    block[column * rows.len() + at] = value;
+                for ((part, traits), column) in
+                    parts.iter_mut().zip(&mut traits).zip(columns.clone())
+                {
+                    let (value, seen) = study(Field::of(&fields, column), favours_point);
+                    part[at] = value;
                     *traits |= seen;
                 }
             }
-            Ok((block, traits))
+            Ok(traits)
         };
-        let (mut blocks, mut traits) = (Vec::new(), vec![0; columns.len()]);
-        for done in self.outline.body.par_chunks(ROWS_PER_TASK).map(task).collect::<Vec<_>>() {
-            let (block, seen) = done?;
-            blocks.push(block);
-            traits.iter_mut().zip(seen).for_each(|(traits, seen)| *traits |= seen);
+        let mut numbers: Vec<Vec<f64>> = columns.clone().map(|_| vec![0.0; body.len()]).collect();
+        let mut parts: Vec<_> =
+            numbers.iter_mut().map(|all| all.chunks_mut(ROWS_PER_TASK)).collect();
+        let share = |rows| (rows, parts.iter_mut().filter_map(Iterator::next).collect());
+        let tasks: Vec<_> = body.chunks(ROWS_PER_TASK).map(share).collect();
+        let mut traits = vec![0; columns.len()];
+        for seen in tasks.into_par_iter().map(task).collect::<Vec<_>>() {
+            traits.iter_mut().zip(seen?).for_each(|(traits, seen)| *traits |= seen);
         }
-        Ok((blocks, traits))
+        Ok((numbers, traits))
     }
 
     fn storages(
@@ -282,7 +283,7 @@ impl Records<'_> {
         column: usize,
         storage: Storage,
         cells: Option<impl Iterator<Item = Field<'f>>>,
-        studied: impl Iterator<Item = f64>,
+        studied: Vec<f64>,
         missing: Missing,
     ) -> Result<(pl::Column, usize)> {
         let name: pl::PlSmallStr = match self.names[column].as_str() {
@@ -300,7 +301,7 @@ impl Records<'_> {
             Storage::Numbers(decimal) if reread => {
                 cells.iter().map(|f| f.number(decimal).unwrap_or(MISSING)).collect()
             }
-            _ => studied.collect(),
+            _ => studied,
         };
         let mut gaps = values.iter().filter(|value| value.is_nan()).count();
         let mut zeroed = 0;
@@ -324,7 +325,11 @@ impl Records<'_> {
             let present = values.iter().map(|&value| (!value.is_nan()).then_some(value));
             pl::Float64Chunked::from_iter_options(name, present).into_column()
         } else {
-            values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+            values
+                .iter_mut()
+                .filter(|value| value.is_nan())
+                .take(zeroed)
+                .for_each(|value| *value = 0.0);
             pl::Float64Chunked::from_vec(name, values).into_column()
         };
         Ok((built, zeroed))
