@@ -148,11 +148,14 @@ impl<'a> Walk<'a> {
                     &self.wanted[node].iter().cloned().chain(made).collect(),
                     record,
                 )?;
-                session.store.remember(
+                // A plan leaves the cache as it was, so that the run's record tells what it read anew.
+                if session.mode != Mode::Plan {
+                    session.store.remember(
                     Shelf::Steps,
                     &key,
                     &Entry { outputs: record.outputs.clone(), audit: record.audit.clone() },
                 )?;
+                }
             } else {
                 record.outputs = task
                     .outputs()

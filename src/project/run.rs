@@ -114,7 +114,9 @@ impl Project {
     }
 
     fn new_record(&self, previous: Option<&RunRecord>) -> Result<RunRecord> {
-        let (scenario, started) = (&self.scenario, Timestamp::now());
+        let (scenario, now) = (&self.scenario, Timestamp::now());
+        // Some readers of provenance refuse finer times.
+        let started = now.round(jiff::Unit::Millisecond).unwrap_or(now);
         let scripts = scenario.scripts.iter().map(|(path, script)| {
             Ok((path.clone(), self.store.put_bytes(script.text.as_bytes())?))
         });

@@ -128,7 +128,7 @@ fn as_yaml_is_written(schema: &mut Value) {
             _ => {}
         }
     }
-    if map.contains_key("properties") {
+    if map.get("properties").and_then(Value::as_object).is_some_and(|keys| !keys.is_empty()) {
         map.entry("additionalProperties").or_insert(json!(false));
     }
     if let Some(options) = map.shift_remove("oneOf") {
