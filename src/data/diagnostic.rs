@@ -179,6 +179,12 @@ impl Diagnostic {
         }
     }
 
+    /// Forgets a place in an expression that the user did not write.
+    pub fn unplaced(mut self) -> Diagnostic {
+        self.0.place = None;
+        self
+    }
+
     /// Removes the data values, for a fault in confidential data.
     pub fn withheld(mut self) -> Diagnostic {
         self.0.message = text::withhold(&self.0.message);

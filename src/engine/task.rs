@@ -151,10 +151,10 @@ impl<'a> Walk<'a> {
                 // A plan leaves the cache as it was, so that the run's record tells what it read anew.
                 if session.mode != Mode::Plan {
                     session.store.remember(
-                    Shelf::Steps,
-                    &key,
-                    &Entry { outputs: record.outputs.clone(), audit: record.audit.clone() },
-                )?;
+                        Shelf::Steps,
+                        &key,
+                        &Entry { outputs: record.outputs.clone(), audit: record.audit.clone() },
+                    )?;
                 }
             } else {
                 record.outputs = task

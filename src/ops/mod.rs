@@ -19,6 +19,7 @@ mod input;
 mod op;
 mod step;
 mod trail;
+mod worksheet;
 
 mod balancing;
 mod econometrics;
@@ -37,6 +38,7 @@ pub use input::{INPUT_QUERY, Input};
 pub use op::{AnyOp, Op, Output};
 pub use step::{Inputs, Progress, Step};
 pub use trail::Trail;
+pub use worksheet::Worksheet;
 
 /// Collects the ops: into the scenario reader's table, the schema or the manual.
 pub trait Catalogue {

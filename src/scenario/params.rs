@@ -217,10 +217,14 @@ fn within_expression(value: &Node, before: &str, after: &str) -> String {
     let text = match &value.kind {
         Kind::Scalar(scalar) => scalar.as_expression.as_ref().unwrap_or(&scalar.text),
         Kind::List(items) if brackets.last() == Some(&'[') => {
-            return format!(
-                "[{}]",
-                items.iter().map(|item| quote(&item.display())).collect::<Vec<_>>().join(", ")
-            );
+            let labels =
+                items.iter().map(|item| quote(&item.display())).collect::<Vec<_>>().join(", ");
+            // In `x[dim=[$labels]]` the param may be one label or several.
+            return if before.trim_end().ends_with(['[', ',']) {
+                labels
+            } else {
+                format!("[{labels}]")
+            };
         }
         Kind::List(items) => return items.iter().map(Node::display).collect::<Vec<_>>().join(", "),
         Kind::Map(_) => return value.display(),

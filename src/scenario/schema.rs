@@ -142,7 +142,10 @@ fn as_yaml_is_written(schema: &mut Value) {
 
 fn takes_any_text(schema: &Map<String, Value>) -> bool {
     let is_text = schema.get("type").is_some_and(|t| {
-        t == "string" || t.as_array().is_some_and(|all| all.contains(&json!("string")) && !all.contains(&json!("object")))
+        t == "string"
+            || t.as_array().is_some_and(|all| {
+                all.contains(&json!("string")) && !all.contains(&json!("object"))
+            })
     });
     is_text && ["enum", "const", "pattern"].iter().all(|limit| !schema.contains_key(*limit))
 }

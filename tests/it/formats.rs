@@ -174,7 +174,8 @@ fn irregular_text_files_are_refused_with_their_place() {
     shown("a.csv", "k,a,b\nx,1,2\ny,3,4\n", "rows: [k]")
         .fails("ambiguous_column", &["`a` and `b`"]);
     shown("a.csv", "k,v\nHU,1\nhu,2\n", "rows: [k]").ok().complains(&["similar_labels"]);
-    shown("a.csv", "2019,2020,area\n1,2,north\n", WIDE).fails("ambiguous_column", &["{region: area}"]);
+    shown("a.csv", "2019,2020,area\n1,2,north\n", WIDE)
+        .fails("ambiguous_column", &["{region: area}"]);
     shown("a.csv", CLEAN, "rows: [k], sheet: Data").fails("conflicting_keys", &["`sheet`"]);
 }
 

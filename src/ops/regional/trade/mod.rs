@@ -1,0 +1,166 @@
+mod gravity;
+mod shares;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::shape::unit_of;
+use crate::data::{Audit, Cell, Diagnostic, Result, Term};
+use crate::methods::regional::Decay;
+use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
+
+/// Estimates who ships to whom, from each region's outflows and inflows.
+///
+/// # Method
+///
+/// **Gravity.** The seed shares an origin's outflows among the other regions in proportion to their
+/// inflows times `d ^ -beta` or `exp(-beta d)`. For each product it is then balanced to outflows and
+/// inflows: by `ras`, which gives the doubly constrained gravity model, or by the paper's `insd`,
+/// which can give negative flows. If one region's outflows and inflows make up all trade, the only
+/// possible flows are those to and from that hub, and they are taken directly. With three regions
+/// and symmetric distances, `beta` has no effect under `ras`.
+///
+/// Given `mean_distance` instead of `beta`, `beta` is found by bisection so that the flows have that
+/// mean haul: the arithmetic mean under `exponential` decay and the geometric one under `power`.
+/// One number gives one `beta` for all products together.
+///
+/// **Shares.** Each region but one ships its outflows by `export_shares`, and the `residual` region
+/// supplies whatever inflows are left. Only its net exports are kept, not its gross flows.
+///
+/// # Identities
+///
+/// Rows add up to outflows and columns to inflows, the diagonal is zero, and no flow is negative.
+///
+/// # Errors
+///
+/// - `totals_mismatch`: a product's outflows and inflows have different sums.
+/// - `trade_infeasible`: a region trades more than the others can match.
+/// - `negative_trade`: a flow comes out negative.
+/// - `out_of_reach`: no `beta` gives `mean_distance`; the error has the range that can be reached.
+///
+/// # Example
+///
+/// ```yaml
+/// trade:
+///   op: interregional_trade
+///   outflows: gross.outflows
+///   inflows: gross.inflows
+///   distance: road_distance
+///   beta: 1.5
+/// ```
+///
+/// # References
+///
+/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 2.8 and 2.9.
+#[derive(Serialize, Deserialize, JsonSchema)]
+pub struct InterregionalTrade {
+    /// Shipments to other regions, on [region] and any more dimensions, such as the product.
+    outflows: Input,
+    /// Shipments from other regions, on the same dimensions.
+    inflows: Input,
+    /// How the flows are found.
+    #[serde(default)]
+    method: Method,
+    /// For `gravity`: distances, on [region, to_region]. They need not be symmetric; the diagonal is not used.
+    distance: Option<Input>,
+    /// How trade falls with distance.
+    #[serde(default)]
+    decay: Decay,
+    /// The strength of the decay: one number, or one for each product. 1 by default under `power`.
+    beta: Option<Input>,
+    /// In place of `beta`: the observed mean haul, as one number or for each product.
+    mean_distance: Option<Input>,
+    /// How the seed is fitted to outflows and inflows.
+    #[serde(default)]
+    balance: Fit,
+    /// Lets `insd` give negative flows, with a warning.
+    #[serde(default)]
+    allow_negative: bool,
+    /// For `shares`: where each region's outflows go, on [region, to_region] and perhaps the product.
+    export_shares: Option<Input>,
+    /// For `shares`: the region that has none, and takes what is left.
+    residual: Option<String>,
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Method {
+    /// By size and distance.
+    #[default]
+    Gravity,
+    /// By given shares.
+    Shares,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Fit {
+    /// By row and column factors.
+    #[default]
+    Ras,
+    /// By additive adjustments.
+    Insd,
+}
+
+impl Op for InterregionalTrade {
+    const NAME: &'static str = "interregional_trade";
+    const OUTPUTS: &'static [Output] = &[
+        Output::new("flows", "The shipments, on the other dimensions, then [region, to_region]."),
+        Output::new("seed", "The gravity seed."),
+        Output::new("beta", "`beta`, as given or found."),
+        Output::new("mean_distance", "The mean haul of each product; 0 where nothing is shipped."),
+    ];
+
+    fn validate(&self) -> Result<()> {
+        let of_gravity = [self.distance.is_some(), self.beta.is_some(), self.mean_distance.is_some(), self.balance == Fit::Insd];
+        let of_shares = [self.export_shares.is_some(), self.residual.is_some()];
+        let (code, message) = match (&self.method, of_gravity, of_shares) {
+            (Method::Shares, [false, false, false, false], [true, true]) => return Ok(()),
+            (Method::Shares, _, [true, true]) => ("conflicting_keys", "`method: shares` takes no `distance`, `beta`, `mean_distance` or `balance`"),
+            (Method::Shares, ..) => ("missing_key", "`method: shares` needs `export_shares` and `residual`"),
+            (_, _, [true, _] | [_, true]) => ("conflicting_keys", "`export_shares` and `residual` need `method: shares`"),
+            (_, [false, ..], _) => ("missing_key", "`method: gravity` needs `distance`"),
+            (_, [_, true, true, _] | [_, _, true, true], _) => ("conflicting_keys", "`mean_distance` takes the place of `beta`, and needs `balance: ras`"),
+            (_, [_, false, false, _], _) if self.decay == Decay::Exponential => ("missing_key", "exponential decay depends on the unit of distance, so it needs `beta` or `mean_distance`"),
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::new(code, message))
+    }
+
+    fn lacks(&self, output: &str) -> Option<&'static str> {
+        (output != "flows" && self.method == Method::Shares).then_some("it needs `method: gravity`")
+    }
+
+    fn run(&self, step: &mut Step) -> Result<()> {
+        let unit = unit_of(**step, &[Some(&self.outflows), Some(&self.inflows)])?;
+        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| ["flows", "seed"].contains(&output));
+        Ok(())
+    }
+
+    fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
+        self.worksheet(**trail, &mut Audit::default())?.explain(trail, output, cell)
+    }
+}
+
+impl InterregionalTrade {
+    fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
+        for input in [&self.outflows, &self.inflows] {
+            inputs.numbers(input)?.require_non_negative(&input.name()).map_err(input.blame())?;
+        }
+        let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
+        match (&self.distance, &self.export_shares, &self.residual) {
+            (Some(distance), ..) => self.by_gravity(&mut sheet, distance, audit)?,
+            (_, Some(shares), Some(residual)) => self.by_shares(&mut sheet, shares, residual, audit)?,
+            _ => self.validate()?,
+        }
+        match sheet.findings("flows < -1e-9 * sum(abs(flows), $r, $to_r)", &["flows"])? {
+            Some(cells) if self.allow_negative => audit.warn("negative_trade", format!("the flows are negative for {cells}")),
+            Some(cells) => {
+                let help = if self.method == Method::Shares { "The shares send a region more than its inflows: lower them." } else { "Use `balance: ras`, or say `allow_negative: true`." };
+                return Err(Diagnostic::new("negative_trade", format!("the flows would be negative for {cells}")).help(help));
+            }
+            None => {}
+        }
+        Ok(sheet)
+    }
+}
