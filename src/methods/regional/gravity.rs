@@ -127,7 +127,7 @@ impl Market<'_> {
         let problem = Problem::new(
             prior,
             sums,
-            Options { on_mismatch: OnMismatch::TrustRows, rel_tol: 1e-12, ..Options::new(method) },
+            Options { on_mismatch: OnMismatch::TrustRows, rel_tol: 1e-12, ..Options::of(method) },
         );
         let balanced = problem.solve(&mut Audit::default())?;
         Ok(Fitted {

@@ -148,7 +148,7 @@ impl RegionalFit {
         }
         let seed = seed.with_unit(None);
         let sums = vec![Sums::margin("sector_totals", &seed, &totals[0])?, Sums::margin("group_totals", &seed, &totals[1])?];
-        let mut problem = Problem::new(seed, sums, Options::new(self.balance.unwrap_or(Method::Ras)));
+        let mut problem = Problem::new(seed, sums, Options::of(self.balance.unwrap_or(Method::Ras)));
         problem.fixed = fixed;
         let balanced = problem.solve(audit)?;
         Ok((balanced.result.values().to_vec(), Some((problem, balanced))))
