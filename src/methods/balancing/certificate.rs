@@ -91,6 +91,8 @@ impl Evidence {
                 || {
                     for (at, (a, x)) in prior.chunks_exact(n).zip(cells.chunks_exact(n)).enumerate()
                     {
+                        // First, since it draws both rows from memory at once.
+                        let largest_change = most(a, x, change);
                         let own = multipliers[band * band_rows + at];
                         formulas(rule, common_factor, a, own, of_columns, &mut expected);
                         for ((x, net), gross) in x.iter().zip(&mut nets).zip(&mut grosses) {
@@ -100,7 +102,7 @@ impl Evidence {
                         rows.push([total(a, x, |_, x| x), total(a, x, |_, x| x.abs())]);
                         extremes.push([
                             most(&expected, x, deviation),
-                            most(a, x, change),
+                            largest_change,
                             most(a, x, relative_change),
                             total(a, x, |a, x| f64::from(a * x < 0.0)),
                         ]);

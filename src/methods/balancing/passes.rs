@@ -7,6 +7,8 @@ use rayon::prelude::*;
 pub(super) type Pair = [f64; 2];
 
 const LANES: usize = 16;
+/// Rows read side by side: the memory delivers faster, and they share each load of a weight.
+const GROUP: usize = 4;
 const MOST_BANDS: usize = 32;
 /// Fewer cells than this are not worth another thread.
 const LEAST_BAND: usize = 1 << 16;
@@ -42,23 +44,27 @@ impl Matrix<'_> {
             vectorised(
                 #[inline(always)]
                 || {
-                    for (at, row) in cells.chunks_exact(n).enumerate() {
+                    let zeros = vec![0.0; n];
+                    for group in cells.chunks(GROUP * n) {
+                        let row = |at: usize| group.get(at * n..(at + 1) * n).unwrap_or(&zeros);
+                        let (count, group) = (group.len() / n, [row(0), row(1), row(2), row(3)]);
                         let sums = match signed {
-                            true => [dot(row, &up, positive), dot(row, &down, negative)],
-                            false => [dot(row, &up, f64::abs), 0.0],
+                            true => [dots(group, &up, positive), dots(group, &down, negative)],
+                            false => [dots(group, &up, f64::abs), [0.0; GROUP]],
                         };
-                        let weights = weigh_row(band * band_rows + at, sums);
-                        if signed {
-                            for ((&a, up), down) in row.iter().zip(&mut ups).zip(&mut downs) {
-                                *up += weights[0] * positive(a);
-                                *down += weights[1] * negative(a);
-                            }
-                        } else {
-                            row.iter()
-                                .zip(&mut ups)
-                                .for_each(|(a, up)| *up += weights[0] * a.abs());
+                        let mut weights = [[0.0; GROUP]; 2];
+                        for at in 0..count {
+                            let own = [sums[0][at], sums[1][at]];
+                            [weights[0][at], weights[1][at]] =
+                                weigh_row(band * band_rows + rows.len(), own);
+                            rows.push(own);
                         }
-                        rows.push(sums);
+                        if signed {
+                            add_rows(group, weights[0], positive, &mut ups);
+                            add_rows(group, weights[1], negative, &mut downs);
+                        } else {
+                            add_rows(group, weights[0], f64::abs, &mut ups);
+                        }
                     }
                 },
             );
@@ -99,8 +105,41 @@ pub(super) fn negative(a: f64) -> f64 {
 }
 
 #[inline(always)]
-fn dot(cells: &[f64], weights: &[f64], part: impl Fn(f64) -> f64) -> f64 {
-    fold(cells, weights, |sum, a, weight| sum + part(a) * weight).iter().sum()
+fn dots(rows: [&[f64]; GROUP], weights: &[f64], part: impl Fn(f64) -> f64) -> [f64; GROUP] {
+    const WIDTH: usize = 8;
+    let (chunks, rest) = weights.as_chunks::<WIDTH>();
+    let [a, b, c, d] = rows;
+    let [a, b, c, d] =
+        [a.as_chunks::<WIDTH>().0, b.as_chunks().0, c.as_chunks().0, d.as_chunks().0];
+    let mut lanes = [[0.0; WIDTH]; GROUP];
+    for ((((weights, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
+        for (lanes, cells) in lanes.iter_mut().zip([a, b, c, d]) {
+            for lane in 0..WIDTH {
+                lanes[lane] += part(cells[lane]) * weights[lane];
+            }
+        }
+    }
+    // Kept apart from the sums below, which would lead the compiler to vectorise across the rows.
+    let (lanes, mut sums) = (std::hint::black_box(lanes), [0.0; GROUP]);
+    for ((sum, lanes), row) in sums.iter_mut().zip(lanes).zip(rows) {
+        let last =
+            row[row.len() - rest.len()..].iter().zip(rest).map(|(&a, weight)| part(a) * weight);
+        *sum = lanes.into_iter().chain(last).sum();
+    }
+    sums
+}
+
+#[inline(always)]
+fn add_rows(
+    rows: [&[f64]; GROUP],
+    weights: [f64; GROUP],
+    part: impl Fn(f64) -> f64,
+    sums: &mut [f64],
+) {
+    let ([a, b, c, d], [p, q, r, s]) = (rows, weights);
+    for ((((sum, &a), &b), &c), &d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+        *sum += (p * part(a) + q * part(b)) + (r * part(c) + s * part(d));
+    }
 }
 
 /// Folds two slices into independent lanes from 0, which the compiler keeps in vector registers.
