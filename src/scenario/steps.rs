@@ -169,13 +169,13 @@ impl Loader<'_> {
         matches!(self.pipeline.names.scopes[scope.index].get(name), Some(Binding::Absent))
     }
 
-    /// Whether a step's `when` holds: it is true, or names an input that was given.
+    /// Whether a step's `when` holds: it is true, a list or a mapping, or names an input that was given.
     fn applies(&mut self, step: &Node, scope: &Scope) -> bool {
         let Some((_, condition)) = step.entries().iter().find(|(key, _)| key.key() == "when")
         else {
             return true;
         };
-        let text = condition.key();
+        let Some(text) = condition.text() else { return true };
         if let Some(binding) = self.pipeline.names.scopes[scope.index].get(text) {
             return !matches!(binding, Binding::Absent);
         }

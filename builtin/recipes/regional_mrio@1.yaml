@@ -1,0 +1,145 @@
+mezo: 1
+recipe: regional_mrio
+title: From a national table and regional statistics to a multiregional table, by the paper's ten steps.
+note: |
+  After Révész (2023), *Mezo-makroökonómiai modellek*, sections 2.5 to 2.9. The paper made steps 1 and 2 by judgement from company
+  reports; here they are fitted, and what is known enters as `known_output` and `known_base_value_added`.
+
+  `households`, `fixed_capital` and `exports` list the final uses of each kind; all others follow the output of the product.
+  `final_use_key` replaces the key of any domestic final use, as for tourists' spending or an older regional estimate. The other options are
+  those of [`mrio_from_regions`](mrio_from_regions.md). The dimensions must be named `sector`, `use` and `region`.
+inputs:
+  table: An `io_table` step on the national table of domestic flows, with its default dimension names.
+  employment: Employment in the base year, on [sector, region].
+  groups: A table of two columns, sector and group.
+  base_output: National output in the base year, on [sector].
+  base_value_added: National value added in the base year, on [sector].
+  base_group_output: Output in the base year, on [group, region].
+  base_group_value_added: Value added in the base year, on [group, region].
+  group_value_added: Value added in the table's year, on [group, region].
+  known_output: {note: "Known cells of base-year output, on [sector, region].", optional: true}
+  known_base_value_added: {note: Known cells of base-year value added., optional: true}
+  known_value_added: {note: Known cells of value added in the table's year., optional: true}
+  household_spending: Survey spending, on [sector] and the larger regions.
+  parent: A table of two columns, region and larger region.
+  investment: Investment, on [region] or [sector, region].
+  export_ratio: The export share of sales, on [sector, region].
+  final_use_key: {note: "Keys for some cells, on [sector, use, region] or some of their labels.", optional: true}
+  national_imports: {note: "Imports of each product without re-exports, on [sector].", optional: true}
+  heterogeneity: {note: "In place of `national_imports`: the share of two-way trade, on [sector].", optional: true}
+  distance: Distances, on [region, to_region].
+  beta: {note: "The strength of the distance decay, as one number or on [sector]; 1 by default.", optional: true}
+  mean_distance: {note: "In place of `beta`: the observed mean haul.", optional: true}
+  import_matrix: {note: "Imports by product for each final use, on [sector, use].", optional: true}
+  tax_rates: {note: "Net taxes per unit of final use, on [sector, use].", optional: true}
+params:
+  households: [P3_S14]
+  fixed_capital: [P51G]
+  exports: [P6]
+  method: charm
+  no_cross_hauling:
+  decay: power
+  balance: ras
+  abs_tol:
+steps:
+  old_output:
+    op: regional_fit
+    note: "Step 1: base-year output follows employment, within each group's statistics."
+    seed: employment
+    sector_totals: base_output
+    group_totals: base_group_output
+    groups: groups
+    fixed: known_output
+  old_value_added:
+    op: regional_fit
+    note: "Step 2: base-year value added starts from the national ratio to output."
+    seed: old_output * divide(base_value_added, base_output, 0)
+    sector_totals: base_value_added
+    group_totals: base_group_value_added
+    groups: groups
+    fixed: known_base_value_added
+  value_added:
+    op: regional_fit
+    note: "Steps 3 and 4: value added is brought up to the table's year."
+    seed: old_value_added
+    update: geometric
+    sector_totals: sum(table.value_added, component)
+    group_totals: group_value_added
+    groups: groups
+    fixed: known_value_added
+  output:
+    op: regional_allocate
+    note: "Step 5: output follows value added, at the base year's ratio of the two."
+    total: table.output
+    key: value_added
+    ratio: divide(old_output, old_value_added, 0)
+  household_key:
+    op: regional_allocate
+    note: "Step 7: survey spending is divided within each larger region by value added."
+    total: sum(abs(table.final_use[use=[$households]]), use)
+    key: household_spending
+    parent: parent
+    weight: sum(value_added, sector)
+  kinds:
+    op: compute
+    note: Marks the households' and the fixed capital columns.
+    expr: >-
+      stack(kind,
+      households=align(count(table.final_use[use=[$households]], sector), table.final_use, 0),
+      fixed_capital=align(count(table.final_use[use=[$fixed_capital]], sector), table.final_use, 0))[use!=[$exports]] > 0
+  default_key:
+    op: compute
+    note: "Step 7: households by the survey, fixed capital by investment, and the rest by the product's output."
+    expr: where(kinds[kind='households'], household_key, where(kinds[kind='fixed_capital'], investment, output))
+  own_key: {op: compute, expr: "fill_missing(align(final_use_key, default_key, -1), -1)", when: final_use_key}
+  key: {op: compute, expr: "where(own_key < 0, default_key, own_key)", when: final_use_key, otherwise: default_key}
+  domestic_final_use: {op: regional_allocate, total: "table.final_use[use!=[$exports]]", key: key}
+  exports:
+    op: regional_allocate
+    note: "Step 7: exports follow output times the export share of sales, and never exceed output."
+    total: sum(table.final_use[use=[$exports]], use)
+    key: output
+    ratio: export_ratio
+    ratio_cap: 1
+    limit: output
+  exports_by_use:
+    op: compute
+    note: Every export column has the regional pattern of all exports of the product.
+    expr: table.final_use[use=[$exports]] * divide(exports, sum(exports, region), 0)
+  mrio:
+    op: mrio_from_regions
+    table: table
+    regional_output: output
+    regional_value_added: value_added
+    regional_final_use: concat(use, domestic_final_use, exports_by_use)
+    national_imports: national_imports
+    heterogeneity: heterogeneity
+    distance: distance
+    beta: beta
+    mean_distance: mean_distance
+    import_matrix: import_matrix
+    tax_rates: tax_rates
+    exports: $exports
+    method: $method
+    no_cross_hauling: $no_cross_hauling
+    decay: $decay
+    balance: $balance
+    abs_tol: $abs_tol
+outputs:
+  flows: mrio
+  final_use: mrio.final_use
+  output: mrio.output
+  value_added: mrio.value_added
+  imports: mrio.imports
+  taxes: mrio.taxes
+  final_imports: mrio.final_imports
+  final_taxes: mrio.final_taxes
+  tables: mrio.tables
+  trade: mrio.trade
+  exports: mrio.exports
+  local_use: mrio.local_use
+  net_exports: mrio.net_exports
+  outflows: mrio.outflows
+  inflows: mrio.inflows
+  origin_shares: mrio.origin_shares
+  ratios: mrio.ratios
