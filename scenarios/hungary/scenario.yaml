@@ -6,12 +6,15 @@ note: >-
   Three calculations on figures printed by Tamás Révész. The 2015 survey spending is carried from
   COICOP to GTAP sectors, the 1998 household budgets are brought to the totals of 2001, and a rise
   in one region's manufacturing exports is run through the three-region table of 2020. Where the
-  result was published, a check compares with it.
+  result was published, a check compares with it. A fourth chains the three, on assumptions that
+  the Sources sheet lists: the poorest households spend more, and the regions produce it.
 
 params:
   shock: 0.01             # the rise, as a share of the exports
   region: budapest        # budapest, zala or rest
   sector: manufacturing   # primary, manufacturing or services
+  forints_per_euro: 310   # assumed: about the mean of 2015
+  spending_rise: 0.05     # of the bottom 40 % of households
 
 variants:
   tripled: {shock: 0.03}
@@ -90,6 +93,27 @@ sources:
     unit: million HUF
     cite: Révész (2023), Table 2-4
 
+  gtap_to_three_sectors:
+    file: data/gtap_to_three_sectors.csv
+    cite: "Assumption: a model-labelled link from GTAP sectors to the three sectors"
+    note: Spending stays at purchasers' prices, so trade margins and taxes are counted with the goods.
+  budget_tilts:
+    values:
+      primary: {bottom_40: 1.3, middle_40: 1, top_20: 0.8}
+      manufacturing: {bottom_40: 1.1, middle_40: 1, top_20: 0.9}
+      services: {bottom_40: 0.9, middle_40: 1, top_20: 1.1}
+    rows: [sector]
+    columns: [group]
+    cite: "Assumption: illustrative, model-labelled differences in budget shares between income groups"
+  regional_tilts:
+    values:
+      bottom_40: {budapest: 0.6, zala: 1, rest: 1.2}
+      middle_40: {budapest: 1, zala: 1, rest: 1}
+      top_20: {budapest: 1.5, zala: 0.9, rest: 0.8}
+    rows: [group]
+    columns: [to_region]
+    cite: "Assumption: illustrative, model-labelled differences in where the income groups live"
+
 steps:
   # Spending by GTAP sector
   spending:
@@ -144,6 +168,48 @@ steps:
     op: compute
     expr: change / stack(measure, output=output, value_added=primary_inputs[measure='value_added'])
 
+  # The chain: spending mapped, balanced, spread over regions, and run through the model
+  by_sector:
+    op: map
+    input: by_gtap_sector
+    concordance: gtap_to_three_sectors
+    to: sector
+  in_forints:
+    op: compute
+    note: "Assumption: the spending of 2015 is converted at `forints_per_euro`, and not inflated to 2020."
+    unit: million HUF
+    expr: by_sector * $forints_per_euro
+  by_income_group:
+    op: balance
+    note: "Assumption: each group has the share of consumption that it had in 2001."
+    method: ras
+    prior: in_forints * budget_tilts
+    row_totals: in_forints
+    col_totals: share(budgets_2001[account='consumption']) * sum(in_forints)
+  purchases:
+    op: compute
+    note: Each region's final use of domestic products, by origin.
+    expr: mrio[region=labels(output), sector=labels(output), to_sector='final_use']
+  by_home_region:
+    op: regional_allocate
+    note: "Assumption: the key is each region's final use, tilted by income group."
+    total: by_income_group
+    key: sum(purchases, region, sector) * regional_tilts
+  domestic_share:
+    op: compute
+    note: "Assumption: in each region, every product is imported as much as all final use is."
+    expr: sum(purchases, region, sector) / (sum(purchases, region, sector) + mrio[region='all', sector='imports', to_sector='final_use'])
+  extra_spending:
+    op: compute
+    unit: million HUF
+    expr: sum($spending_rise * by_home_region[group='bottom_40'] * domestic_share * share(purchases, region), to_region)
+  spending_impact:
+    op: leontief
+    flows: mrio[region=labels(output), sector=labels(output), to_sector=labels(output)]
+    output: output
+    demand: extra_spending
+    satellites: primary_inputs
+
 checks:
   spending_is_kept:
     actual: sum(by_gtap_sector)
@@ -185,6 +251,9 @@ checks:
     expected: sum(extra_exports)
     rel_tol: 0.00001
     note: Imports and value added take up the whole shock, but for the rounding of the printed table.
+  the_chain_keeps_the_spending:
+    actual: sum(by_home_region) / $forints_per_euro
+    expected: sum(survey_spending)
 
 names:
   region: {budapest: Budapest, zala: Zala, rest: Rest of Hungary}
@@ -240,6 +309,13 @@ reports:
         note: The output of each row that one unit of final demand for each column calls for. The totals are the output multipliers.
         value: model.inverse
         format: "0.000"
+        totals: below
+      Spending shock:
+        title: Effect of more spending by the bottom 40 % of households
+        note: An illustration of the whole chain. It rests on the assumptions named below and on the Steps sheet.
+        value: stack(measure, output=spending_impact, value_added=spending_impact.satellite_impact[measure='value_added'])
+        rows: [region, sector]
+        format: "#,##0"
         totals: below
 
 exports:
