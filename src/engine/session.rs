@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::schedule::{self, lock};
 use super::task::{Settled, Walk};
@@ -67,6 +67,8 @@ pub struct Session<'a> {
     pub last_good: Option<&'a RunRecord>,
     /// What was computed or planned here, by key: variants share it, even when forced.
     pub(super) settled: Mutex<HashMap<Digest, Settled>>,
+    /// One lock for each key, so that equal tasks wait for each other instead of both running.
+    pub(super) turns: Mutex<HashMap<Digest, Arc<Mutex<()>>>>,
     /// By location, so that every source and variant sees one version of a file.
     pub(super) snapshots: Mutex<HashMap<String, (Snapshot, Audit)>>,
     /// The damage reported so far. Once there is any, a stored result is read before it is relied on.
@@ -85,6 +87,7 @@ impl<'a> Session<'a> {
             last: None,
             last_good: None,
             settled: Mutex::default(),
+            turns: Mutex::default(),
             snapshots: Mutex::default(),
             damage: Mutex::default(),
         }

@@ -123,6 +123,8 @@ impl<'a> Walk<'a> {
         record.ingredients = key::ingredients(pipeline, task, record.snapshot.as_ref(), &inputs);
         let (key, own_audit) = (key::key(&record.ingredients), acquired.audit.clone());
 
+        let turn = lock(&session.turns).entry(key.clone()).or_default().clone();
+        let _turn = lock(&turn);
         let earlier = lock(&session.settled).get(&key).cloned();
         let entry: Option<Entry> = session.store.recall(Shelf::Steps, &key);
         if let Some(earlier) = earlier

@@ -17,6 +17,7 @@ macro_rules! family {
 mod check;
 mod input;
 mod op;
+mod shape;
 mod step;
 mod trail;
 mod worksheet;

@@ -44,6 +44,9 @@ pub trait Op: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static 
     /// The main output comes first.
     const OUTPUTS: &'static [Output];
 
+    /// Arguments that take personal records. A source given there is confidential unless it says otherwise.
+    const RECORDS: &'static [&'static str] = &[];
+
     /// Finds faults that show in the arguments alone, before anything is computed.
     fn validate(&self) -> Result<()> {
         Ok(())
@@ -66,6 +69,7 @@ pub trait Op: DeserializeOwned + Serialize + JsonSchema + Send + Sync + 'static 
 pub trait AnyOp: Send + Sync {
     fn name(&self) -> &'static str;
     fn outputs(&self) -> &'static [Output];
+    fn records(&self) -> &'static [&'static str];
     fn arguments(&self) -> serde_json::Value;
     fn validate(&self) -> Result<()>;
     fn lacks(&self, output: &str) -> Option<&'static str>;
@@ -80,6 +84,10 @@ impl<T: Op> AnyOp for T {
 
     fn outputs(&self) -> &'static [Output] {
         T::OUTPUTS
+    }
+
+    fn records(&self) -> &'static [&'static str] {
+        T::RECORDS
     }
 
     fn arguments(&self) -> serde_json::Value {

@@ -87,9 +87,13 @@ impl<'a> Step<'a> {
     /// Sets an output. It is confidential if any input is.
     pub fn put(&mut self, output: &str, value: impl Into<Value>) {
         let value: Value = value.into();
-        let confidential =
-            value.is_confidential() || self.inputs.0.iter().any(Value::is_confidential);
+        let confidential = value.is_confidential() || self.is_confidential();
         self.outputs.insert(output.to_owned(), value.with_confidential(confidential));
+    }
+
+    /// Whether any input is confidential.
+    fn is_confidential(&self) -> bool {
+        self.inputs.0.iter().any(Value::is_confidential)
     }
 
     /// Sets an output that aggregates over confidential records, and so may be published.

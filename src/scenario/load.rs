@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::files::Scripts;
 use super::names::TOP;
 use super::params::Params;
-use super::pipeline::{BASE, DisplayNames, Formula, Pipeline, Role, Scenario, Work};
+use super::pipeline::{BASE, DisplayNames, Formula, Pipeline, Role, Scenario, Task, Work};
 use super::section::{check_file_name, check_keys, check_version, field, section};
 use super::steps::{Scope, computed};
 use super::yaml::{self, Kind, Node};
@@ -221,6 +221,7 @@ impl Loader<'_> {
         self.reports(root);
         self.exports(root);
         self.link();
+        self.protect_records();
         self.errors.extend(self.pipeline.cycles());
         self.pipeline
     }
@@ -243,6 +244,20 @@ impl Loader<'_> {
                 }),
             };
             self.pipeline.display_names.extend(names.map(|names| (dim.key().to_owned(), names)));
+        }
+    }
+
+    /// Makes confidential the sources behind any argument that takes personal records.
+    fn protect_records(&mut self) {
+        let calls = self.pipeline.tasks.values().filter_map(|task| task.call());
+        let inputs = calls.flat_map(|call| call.inputs.iter().filter(|input| call.op.records().contains(&input.argument.as_str())));
+        let behind = self.pipeline.upstream(inputs.flat_map(|input| &input.targets).map(|target| target.task.as_str()));
+        for name in behind.into_iter().map(str::to_owned).collect::<Vec<_>>() {
+            if let Some(Task { work: Work::Read { spec, .. }, written, .. }) = self.pipeline.tasks.get_mut(&name)
+                && written.get("confidential").is_none()
+            {
+                std::sync::Arc::make_mut(spec).confidential = true;
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::shape::{other_dims, unit_of};
+use crate::ops::shape::{other_dims, unit_of};
 use crate::data::written::{Never, OneOrMany, Shaped};
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Selection, Term, Tolerance};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};

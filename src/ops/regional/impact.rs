@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::shape::{paired_dim, unit_of};
+use crate::ops::shape::{paired_dim, unit_of};
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::methods::leontief::{Leontief, Side};
 use crate::methods::linear;

@@ -2,7 +2,7 @@ use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::shape::paired_dim;
+use crate::ops::shape::paired_dim;
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count};
 use crate::methods::leontief::{Leontief, Side};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};

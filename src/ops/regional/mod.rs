@@ -1,6 +1,6 @@
 //! From one national table to regional tables, trade flows and a multiregional model.
 
-mod shape;
+
 
 family! { "Regions":
     fit::RegionalFit,

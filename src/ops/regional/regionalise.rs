@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::shape::{mask, other_dims, paired_dim, unit_of};
+use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::cross_hauling::Charm;
-use super::shape::{other_dims, unit_of};
+use crate::ops::shape::{other_dims, unit_of};
 use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 

@@ -6,7 +6,7 @@ use super::{Fit, InterregionalTrade};
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count};
 use crate::methods::balancing::{CellTerms, Method};
 use crate::methods::regional::{Decay, Fitted, Market, calibrate};
-use crate::ops::regional::shape::paired_dim;
+use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Trail, Worksheet};
 
 impl InterregionalTrade {

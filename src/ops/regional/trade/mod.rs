@@ -4,7 +4,7 @@ mod shares;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::shape::unit_of;
+use crate::ops::shape::unit_of;
 use crate::data::{Audit, Cell, Diagnostic, Result, Term};
 use crate::methods::regional::Decay;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};

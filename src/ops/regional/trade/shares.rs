@@ -2,7 +2,7 @@
 
 use super::InterregionalTrade;
 use crate::data::{Array, Audit, Diagnostic, Dim, Result, Tolerance};
-use crate::ops::regional::shape::{mask, paired_dim};
+use crate::ops::shape::{mask, paired_dim};
 use crate::ops::{Input, Worksheet};
 
 impl InterregionalTrade {
