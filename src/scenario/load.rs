@@ -250,10 +250,15 @@ impl Loader<'_> {
     /// Makes confidential the sources behind any argument that takes personal records.
     fn protect_records(&mut self) {
         let calls = self.pipeline.tasks.values().filter_map(|task| task.call());
-        let inputs = calls.flat_map(|call| call.inputs.iter().filter(|input| call.op.records().contains(&input.argument.as_str())));
-        let behind = self.pipeline.upstream(inputs.flat_map(|input| &input.targets).map(|target| target.task.as_str()));
+        let inputs = calls.flat_map(|call| {
+            call.inputs.iter().filter(|input| call.op.records().contains(&input.argument.as_str()))
+        });
+        let behind = self
+            .pipeline
+            .upstream(inputs.flat_map(|input| &input.targets).map(|target| target.task.as_str()));
         for name in behind.into_iter().map(str::to_owned).collect::<Vec<_>>() {
-            if let Some(Task { work: Work::Read { spec, .. }, written, .. }) = self.pipeline.tasks.get_mut(&name)
+            if let Some(Task { work: Work::Read { spec, .. }, written, .. }) =
+                self.pipeline.tasks.get_mut(&name)
                 && written.get("confidential").is_none()
             {
                 std::sync::Arc::make_mut(spec).confidential = true;

@@ -8,7 +8,10 @@ use crate::support::{Sandbox, assert_close, files_under, repository};
 fn case(name: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     for file in files_under(&repository(&format!("tests/cases/regional/{name}"))) {
-        sandbox.write(&file.file_name().unwrap().to_string_lossy().replace("scenario.yaml", "s.yaml"), fs::read(&file).unwrap());
+        sandbox.write(
+            &file.file_name().unwrap().to_string_lossy().replace("scenario.yaml", "s.yaml"),
+            fs::read(&file).unwrap(),
+        );
     }
     sandbox
 }
@@ -40,7 +43,14 @@ checks:
   adds_back: {actual: 'sum(mrio, region, to_region)', expected: table.flows}
   same_inputs: {actual: mrio.imports, expected: regions.imports}
   by_output: {actual: \"mrio.tables[row='energy', column='inventories']\", expected: \"5 * share(output[sector='energy'])\"}";
-    assert!(!sandbox.edit("s.yaml", "checks:", step).run().ok().stderr.contains("`mrio/mrio/regions`: foreign exports"));
+    assert!(
+        !sandbox
+            .edit("s.yaml", "checks:", step)
+            .run()
+            .ok()
+            .stderr
+            .contains("`mrio/mrio/regions`: foreign exports")
+    );
 }
 
 #[test]
@@ -48,7 +58,11 @@ fn caps_are_in_the_audit_trail() {
     let sandbox = case("synthetic_end_to_end");
     sandbox.run().ok();
     let record = fs::read_to_string(&files_under(&sandbox.path(".mezo/runs"))[0]).unwrap();
-    for reason in ["`ratio` held at `ratio_cap`", "held within the region's supply and use", "held at what the other regions can take"] {
+    for reason in [
+        "`ratio` held at `ratio_cap`",
+        "held within the region's supply and use",
+        "held at what the other regions can take",
+    ] {
         assert!(record.contains(reason), "{reason}");
     }
 }
@@ -56,21 +70,126 @@ fn caps_are_in_the_audit_trail() {
 #[test]
 fn faults_along_the_chain_name_their_cells() {
     let cases = [
-        ("synthetic_end_to_end", "base_group_output.csv", "industry,1060", "industry,1061", "totals_mismatch", "the group `industry`"),
-        ("synthetic_end_to_end", "sector_group.csv", "energy,industry\n", "", "labels_mismatch", "`energy`"),
-        ("synthetic_end_to_end", "employment.csv", "energy,12,0,18", "energy,0,0,0", "empty_line", "energy"),
-        ("synthetic_end_to_end", "household_spending.csv", "energy,42,78", "energy,0,0", "empty_key", "`energy`"),
-        ("synthetic_end_to_end", "export_ratio.csv", "agriculture,1.05,0.28,0.22", "agriculture,1,0,0", "limit_too_low", "`agriculture`"),
-        ("synthetic_end_to_end", "distance.csv", "capital,0,150", "capital,0,0", "invalid_value", "`capital / west`"),
-        ("synthetic_proxy_only", "s.yaml", "regional_output: output", "regional_output: 2 * output", "identity_failed", "`regional_output` adds up"),
-        ("synthetic_gravity", "s.yaml", "    allow_negative: true\n", "", "negative_trade", "`centre / north`"),
-        ("synthetic_gravity", "s.yaml", "mean_distance: 185", "mean_distance: 20", "out_of_reach", "these totals allow"),
-        ("synthetic_gravity", "margins.csv", "centre,300,220", "centre,301,220", "totals_mismatch", "outflows add up to"),
-        ("synthetic_gravity", "margins.csv", "centre,300,220", "centre,3300,3220", "trade_infeasible", "`centre`"),
-        ("mrio_3x3_assembly", "inflows.csv", "primary,398227,4380", "primary,398227,100", "negative_trade", "`primary / rest / zala`"),
-        ("mrio_3x3_assembly", "inflows.csv", "primary,398227,4380", "primary,398227,4380000", "inflows_exceed_use", "zala"),
-        ("synthetic_location_quotients", "s.yaml", "indicator: employment,", "indicator: employment, national_indicator: \"employment[region='west']\",", "invalid_value", "exceeds the nation's"),
-        ("baranya_single_region", "s.yaml", "outflows: table", "outflows: 0 * table", "no_structure", "fixed_exports"),
+        (
+            "synthetic_end_to_end",
+            "base_group_output.csv",
+            "industry,1060",
+            "industry,1061",
+            "totals_mismatch",
+            "the group `industry`",
+        ),
+        (
+            "synthetic_end_to_end",
+            "sector_group.csv",
+            "energy,industry\n",
+            "",
+            "labels_mismatch",
+            "`energy`",
+        ),
+        (
+            "synthetic_end_to_end",
+            "employment.csv",
+            "energy,12,0,18",
+            "energy,0,0,0",
+            "empty_line",
+            "energy",
+        ),
+        (
+            "synthetic_end_to_end",
+            "household_spending.csv",
+            "energy,42,78",
+            "energy,0,0",
+            "empty_key",
+            "`energy`",
+        ),
+        (
+            "synthetic_end_to_end",
+            "export_ratio.csv",
+            "agriculture,1.05,0.28,0.22",
+            "agriculture,1,0,0",
+            "limit_too_low",
+            "`agriculture`",
+        ),
+        (
+            "synthetic_end_to_end",
+            "distance.csv",
+            "capital,0,150",
+            "capital,0,0",
+            "invalid_value",
+            "`capital / west`",
+        ),
+        (
+            "synthetic_proxy_only",
+            "s.yaml",
+            "regional_output: output",
+            "regional_output: 2 * output",
+            "identity_failed",
+            "`regional_output` adds up",
+        ),
+        (
+            "synthetic_gravity",
+            "s.yaml",
+            "    allow_negative: true\n",
+            "",
+            "negative_trade",
+            "`centre / north`",
+        ),
+        (
+            "synthetic_gravity",
+            "s.yaml",
+            "mean_distance: 185",
+            "mean_distance: 20",
+            "out_of_reach",
+            "these totals allow",
+        ),
+        (
+            "synthetic_gravity",
+            "margins.csv",
+            "centre,300,220",
+            "centre,301,220",
+            "totals_mismatch",
+            "outflows add up to",
+        ),
+        (
+            "synthetic_gravity",
+            "margins.csv",
+            "centre,300,220",
+            "centre,3300,3220",
+            "trade_infeasible",
+            "`centre`",
+        ),
+        (
+            "mrio_3x3_assembly",
+            "inflows.csv",
+            "primary,398227,4380",
+            "primary,398227,100",
+            "negative_trade",
+            "`primary / rest / zala`",
+        ),
+        (
+            "mrio_3x3_assembly",
+            "inflows.csv",
+            "primary,398227,4380",
+            "primary,398227,4380000",
+            "inflows_exceed_use",
+            "zala",
+        ),
+        (
+            "synthetic_location_quotients",
+            "s.yaml",
+            "indicator: employment,",
+            "indicator: employment, national_indicator: \"employment[region='west']\",",
+            "invalid_value",
+            "exceeds the nation's",
+        ),
+        (
+            "baranya_single_region",
+            "s.yaml",
+            "outflows: table",
+            "outflows: 0 * table",
+            "no_structure",
+            "fixed_exports",
+        ),
     ];
     for (name, file, old, new, code, part) in cases {
         case(name).edit(file, old, new).run().fails(code, &[part]);
@@ -95,14 +214,20 @@ steps:
 fn single_region_charm_gives_the_nation_its_own_trade() {
     let sandbox = case("synthetic_charm_single_region");
     let nation = "indicator: 0.5 * nation[item='output']\n    national_indicator: nation[item='output']\n    national_flows: diagonal(0.3 * nation[item='output'])";
-    sandbox.edit("s.yaml", "output: region[item='output']\n    local_use: region[item='use']", nation);
+    sandbox.edit(
+        "s.yaml",
+        "output: region[item='output']\n    local_use: region[item='use']",
+        nation,
+    );
     assert_close(sandbox.number("max(abs(trade - 0.5 * nation[item='exports']))"), 0.0, 1e-9);
 }
 
 #[test]
 fn a_smaller_deficit_is_more_demand() {
     let sandbox = case("baranya_single_region");
-    sandbox.edit("s.yaml", "demand: demand", "demand: 0 * demand\n    foreign_deficit_change: -100").edit("s.yaml", "variants:\n", "note: |\n");
+    sandbox
+        .edit("s.yaml", "demand: demand", "demand: 0 * demand\n    foreign_deficit_change: -100")
+        .edit("s.yaml", "variants:\n", "note: |\n");
     assert_close(sandbox.number("sum(model.exports) - sum(model.imports)"), 100.0, 1e-9);
 }
 
@@ -110,7 +235,11 @@ fn a_smaller_deficit_is_more_demand() {
 fn an_impact_traces_back_to_a_coicop_cell() {
     let scenario = repository("scenarios/hungary");
     Sandbox::new()
-        .mezo(&["trace", scenario.to_str().unwrap(), "spending_impact[region='zala', sector='manufacturing']"])
+        .mezo(&[
+            "trace",
+            scenario.to_str().unwrap(),
+            "spending_impact[region='zala', sector='manufacturing']",
+        ])
         .ok()
         .prints(&["6804.2 = survey_spending[item='CP011']  [data/spending_2015.csv, line 2"]);
 }

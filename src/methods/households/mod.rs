@@ -26,7 +26,10 @@ pub struct Standing {
 impl Standing {
     /// `Less` if this member comes before `other`.
     pub fn rank(&self, other: &Standing, earnings_first: bool) -> Ordering {
-        let (flag, income) = (other.is_reference.cmp(&self.is_reference), (other.income + 0.0).total_cmp(&(self.income + 0.0)));
+        let (flag, income) = (
+            other.is_reference.cmp(&self.is_reference),
+            (other.income + 0.0).total_cmp(&(self.income + 0.0)),
+        );
         let leading = if earnings_first { income.then(flag) } else { flag.then(income) };
         leading.then(other.age.total_cmp(&self.age)).then(self.line.total_cmp(&other.line))
     }

@@ -21,11 +21,20 @@ pub enum Ties {
 }
 
 /// For households given as `(id, value, mass)`: `(position, group, share)` for each share that is not zero.
-pub fn quantile_memberships(households: &[(&str, f64, f64)], groups: usize, ties: Ties) -> Vec<(usize, usize, f64)> {
+pub fn quantile_memberships(
+    households: &[(&str, f64, f64)],
+    groups: usize,
+    ties: Ties,
+) -> Vec<(usize, usize, f64)> {
     let mut order: Vec<usize> = (0..households.len()).collect();
-    order.sort_by(|&a, &b| households[a].1.total_cmp(&households[b].1).then(households[a].0.cmp(households[b].0)));
+    order.sort_by(|&a, &b| {
+        households[a].1.total_cmp(&households[b].1).then(households[a].0.cmp(households[b].0))
+    });
     let scale = groups as f64 / number::sum(order.iter().map(|&at| households[at].2));
-    let is_tied = |&a: &usize, &b: &usize| (households[b].1 - households[a].1).abs() <= CLOSE * households[a].1.abs().max(households[b].1.abs());
+    let is_tied = |&a: &usize, &b: &usize| {
+        (households[b].1 - households[a].1).abs()
+            <= CLOSE * households[a].1.abs().max(households[b].1.abs())
+    };
 
     let (mut memberships, mut before) = (Vec::new(), Total::default());
     for run in order.chunk_by_mut(is_tied) {
@@ -35,10 +44,24 @@ pub fn quantile_memberships(households: &[(&str, f64, f64)], groups: usize, ties
             block.iter().for_each(|&at| before.add(households[at].2));
             let high = before.value() * scale;
             let shares: Vec<(usize, f64)> = match ties == Ties::Split && high > low {
-                true => (0..groups).map(|group| (group, (high.min(group as f64 + 1.0) - low.max(group as f64)) / (high - low))).filter(|(_, share)| *share > 1e-12).collect(),
-                false => vec![((((low + high) / 2.0 - CLOSE).ceil() as usize).clamp(1, groups) - 1, 1.0)],
+                true => (0..groups)
+                    .map(|group| {
+                        (
+                            group,
+                            (high.min(group as f64 + 1.0) - low.max(group as f64)) / (high - low),
+                        )
+                    })
+                    .filter(|(_, share)| *share > 1e-12)
+                    .collect(),
+                false => {
+                    vec![((((low + high) / 2.0 - CLOSE).ceil() as usize).clamp(1, groups) - 1, 1.0)]
+                }
             };
-            memberships.extend(block.iter().flat_map(|&at| shares.iter().map(move |&(group, share)| (at, group, share))));
+            memberships.extend(
+                block
+                    .iter()
+                    .flat_map(|&at| shares.iter().map(move |&(group, share)| (at, group, share))),
+            );
         }
     }
     memberships

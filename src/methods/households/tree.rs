@@ -19,7 +19,9 @@ impl SpendingTree {
         let positions: HashMap<&str, usize> = codes.iter().copied().zip(0..).collect();
         let root = positions.get(Self::ROOT).copied().filter(|_| codes.len() > 1);
         let parent = |code: &&str| {
-            let prefix = (1..code.len()).rev().find_map(|length| positions.get(code.get(..length)?).copied());
+            let prefix = (1..code.len())
+                .rev()
+                .find_map(|length| positions.get(code.get(..length)?).copied());
             prefix.or(root).filter(|_| *code != Self::ROOT)
         };
         let parents: Vec<Option<usize>> = codes.iter().map(parent).collect();
@@ -32,7 +34,9 @@ impl SpendingTree {
     /// A subtotal less its children, for each household. `columns` holds each code's values.
     pub fn gap(&self, subtotal: usize, columns: &[Vec<f64>]) -> Vec<f64> {
         let mut gap = columns[subtotal].clone();
-        for (_, child) in self.parents.iter().zip(columns).filter(|(parent, _)| **parent == Some(subtotal)) {
+        for (_, child) in
+            self.parents.iter().zip(columns).filter(|(parent, _)| **parent == Some(subtotal))
+        {
             gap.iter_mut().zip(child).for_each(|(gap, value)| *gap -= value);
         }
         gap

@@ -1,7 +1,5 @@
 //! From one national table to regional tables, trade flows and a multiregional model.
 
-
-
 family! { "Regions":
     fit::RegionalFit,
     allocate::RegionalAllocate,
