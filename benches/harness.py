@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -104,6 +105,12 @@ class Bench:
         """The seconds, the peak memory in MB, and the JSON of one `mezo run`."""
         seconds, memory, output = measure([MEZO, "run", "s.yaml", "--json", *flags], self.folder)
         return seconds, memory, json.loads(output)
+
+    def run_cold(self) -> tuple[float, float, dict[str, Any]]:
+        """The same from an empty store."""
+        for made in (".mezo", "outputs"):
+            shutil.rmtree(self.folder / made, ignore_errors=True)
+        return self.run()
 
     def step_seconds(self, repeats: int = REPEATS) -> dict[str, float]:
         """The shortest time that each source's reader and each step's op took."""

@@ -85,7 +85,7 @@ fn step_schema(generator: &mut SchemaGenerator, expression: &Value, names: &Valu
         "unit": {"description": "The unit of the main output.", "type": "string"},
         "cite": {"description": "The source of the method or assumption.", "type": "string"},
         "for_each": names,
-        "when": {"description": "The step exists only if this is true, or names a recipe input that was given.", "type": ["boolean", "string"]},
+        "when": {"description": "The step exists only if this is true, or names a recipe input that was given; `not` in front turns that round.", "type": ["boolean", "string"]},
         "otherwise": expression,
     });
     let mut known: Vec<&str> = builtin::RECIPES.iter().map(|recipe| recipe.stem()).collect();

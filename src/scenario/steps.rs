@@ -175,15 +175,17 @@ impl Loader<'_> {
         else {
             return true;
         };
-        let Some(text) = condition.text() else { return true };
+        let Some(written) = condition.text() else { return true };
+        let (text, wanted) =
+            written.strip_prefix("not ").map_or((written, true), |rest| (rest.trim(), false));
         if let Some(binding) = self.pipeline.names.scopes[scope.index].get(text) {
-            return !matches!(binding, Binding::Absent);
+            return matches!(binding, Binding::Absent) != wanted;
         }
         !condition.is_null()
-            && reader::truth(text).unwrap_or_else(|| {
+            && reader::truth(text).map(|truth| truth == wanted).unwrap_or_else(|| {
                 let error = Diagnostic::new(
                     "invalid_value",
-                    "`when` must be true, false or the name of a recipe's input",
+                    "`when` must be true, false or the name of a recipe's input, perhaps after `not`",
                 );
                 self.errors.extend((text != UNKNOWN).then(|| error.at(&condition.span)));
                 true

@@ -61,32 +61,38 @@ impl RunRecord {
         if phrases.is_empty() { "none".to_owned() } else { phrases.join(", ") }
     }
 
-    /// The warnings of sources, steps and checks; one that variants share is given once.
+    /// The warnings of sources, steps and checks; one that several give is listed once.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut seen = std::collections::HashSet::new();
-        let mut warnings = Vec::new();
+        let mut givers: IndexMap<(&str, &String), Vec<String>> = IndexMap::new();
         for (position, variant) in self.variants.iter().enumerate() {
+            let within = if position == 0 {
+                String::new()
+            } else {
+                format!(" in the variant `{}`", variant.name)
+            };
             for (name, task) in &variant.tasks {
                 let notes = task.audit.warnings().map(|note| (note.code.as_str(), &note.text));
-                for (code, message) in notes.chain(
-                    (task.status == Status::Warned).then_some(("check_failed", &task.reason)),
-                ) {
-                    if seen.insert((name, message)) {
-                        let within = if position == 0 {
-                            String::new()
-                        } else {
-                            format!(" in the variant `{}`", variant.name)
-                        };
-                        warnings.push(Warning {
-                            code: code.to_owned(),
-                            subject: task.kind.describe(name) + &within,
-                            message: message.clone(),
-                        });
-                    }
+                let failed =
+                    (task.status == Status::Warned).then_some(("check_failed", &task.reason));
+                for warning in
+                    notes.chain(failed).filter(|(_, message)| seen.insert((name, *message)))
+                {
+                    givers.entry(warning).or_default().push(task.kind.describe(name) + &within);
                 }
             }
         }
-        warnings
+        let listed = givers.into_iter().map(|((code, message), mut subjects)| {
+            if let more @ 2.. = subjects.len().saturating_sub(2) {
+                subjects.splice(2.., [format!("{more} more")]);
+            }
+            Warning {
+                code: code.to_owned(),
+                subject: subjects.join(", "),
+                message: message.clone(),
+            }
+        });
+        listed.collect()
     }
 }
 

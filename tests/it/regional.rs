@@ -4,16 +4,8 @@ use std::fs;
 
 use crate::support::{Sandbox, assert_close, files_under, repository};
 
-/// A copy of a case, with its scenario as `s.yaml`.
 fn case(name: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    for file in files_under(&repository(&format!("tests/cases/regional/{name}"))) {
-        sandbox.write(
-            &file.file_name().unwrap().to_string_lossy().replace("scenario.yaml", "s.yaml"),
-            fs::read(&file).unwrap(),
-        );
-    }
-    sandbox
+    Sandbox::copy_of(&format!("tests/cases/regional/{name}"))
 }
 
 #[test]

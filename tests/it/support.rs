@@ -29,6 +29,20 @@ pub fn shared(test: &str) -> Option<PathBuf> {
 pub struct Sandbox(TempDir);
 
 impl Sandbox {
+    /// A copy of a folder of the repository, with its scenario as `s.yaml`.
+    pub fn copy_of(folder: &str) -> Sandbox {
+        let (sandbox, folder) = (Sandbox::new(), repository(folder));
+        for file in files_under(&folder) {
+            let name = file
+                .strip_prefix(&folder)
+                .unwrap()
+                .to_string_lossy()
+                .replace("scenario.yaml", "s.yaml");
+            sandbox.write(&name, fs::read(&file).unwrap());
+        }
+        sandbox
+    }
+
     pub fn new() -> Sandbox {
         Sandbox(TempDir::new().unwrap())
     }

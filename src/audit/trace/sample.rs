@@ -30,7 +30,7 @@ impl Tracer<'_> {
                 let name = self.pipeline.display(&target);
                 let tested = self
                     .test_cells(&target, cells)
-                    .map_err(|error| task.place(error).context(format!("`{name}`")))?;
+                    .map_err(|error| task.place(error).context(format!("tracing `{name}`")))?;
                 sampled.extend((tested > 0).then_some(Sampled {
                     name,
                     op: call.op.name(),

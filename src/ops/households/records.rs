@@ -64,8 +64,9 @@ impl<'a> Records<'a> {
         help: &str,
     ) -> Result<()> {
         let Some(records) = self.listed(faulty) else { return Ok(()) };
+        let each = if records.starts_with("1 record ") { "" } else { "each of " };
         Err(self.input.blame()(
-            Diagnostic::new(code, format!("in {}, each of {records} {fault}", self.input.name()))
+            Diagnostic::new(code, format!("in {}, {each}{records} {fault}", self.input.name()))
                 .help(help),
         ))
     }

@@ -219,9 +219,9 @@ fn with_other_columns(mut columns: Columns, file: &Table, keep: impl Fn(&str) ->
 impl SurveyPrepare {
     fn household_columns(&self, households: &Records, audit: &mut Audit) -> Result<Columns> {
         let weights = households.numbers(self.required(Role::Weight)?)?;
-        households.refuse(|row| weights[row].is_nan() || weights[row] <= 0.0, "invalid_weight", "has a weight that is missing, zero or negative", "Correct the weights, or leave those records out.")?;
+        households.refuse(|row| weights[row].is_nan() || weights[row] <= 0.0, "invalid_weight", &format!("has a weight in `{}` that is missing, zero or negative", self.required(Role::Weight)?), "Correct the weights, or leave those records out.")?;
         let sizes = households.numbers(self.required(Role::Size)?)?;
-        households.refuse(|row| sizes[row].is_nan() || sizes[row] < 1.0, "invalid_size", "has a size that is missing or below 1", "Correct the sizes, or leave those records out.")?;
+        households.refuse(|row| sizes[row].is_nan() || sizes[row] < 1.0, "invalid_size", &format!("has a size in `{}` that is missing or below 1", self.required(Role::Size)?), "Correct the sizes, or leave those records out.")?;
         let mut columns = Columns::from([
             (HOUSEHOLD.to_owned(), Column::text(&households.ids)),
             ("weight".to_owned(), Column::Numbers(weights)),

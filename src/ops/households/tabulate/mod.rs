@@ -24,7 +24,8 @@ const FEWEST_REPORTERS: f64 = 5.0;
 /// - `variables`, columns of the household table;
 /// - `account: budget`: `personal_income`, `family_income`, `imputed_rent`, `in_kind`, and with a minus
 ///   sign `consumption` and `saving`, so that each group's column sums to zero;
-/// - `members`, whose `variable` is summed by their own category `by`, at their household's weight.
+/// - `members`, whose `variable` is summed by their own category `by`, at their household's weight. Those
+///   without one are under `unspecified`.
 ///
 /// The standard error of a total treats the weighted values of all `N` households as a simple
 /// sample: `sqrt(N / (N - 1) sum (z - mean z)^2)`. It ignores strata, clusters, and the estimation of

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::SurveyTabulate;
 use crate::data::{Array, Cell, Dim, Labels, Result, Term};
-use crate::ops::households::records::{HOUSEHOLD, Records};
+use crate::ops::households::records::{HOUSEHOLD, Records, UNSPECIFIED};
 use crate::ops::{Input, Inputs, Trail};
 
 const BUDGET: [&str; 6] = ["personal_income", "family_income", "imputed_rent", "in_kind", "consumption", "saving"];
@@ -39,6 +39,8 @@ impl SurveyTabulate {
             }
         };
         let (levels, level_of) = members.levels(by, &self.levels)?;
+// Always there, so that a later step can select it whatever the file holds.
+let levels = Labels::distinct(levels.iter().chain([UNSPECIFIED]));
         let mut values = Array::filled(vec![households.clone(), Dim::new(by, levels.clone())], 0.0)?;
         let cells = values.values_mut();
         for ((home, level), amount) in members.positions_in(households)?.into_iter().zip(level_of).zip(amounts) {

@@ -1,0 +1,39 @@
+mezo: 1
+recipe: update_bridge
+title: Fits a bridge matrix, such as products by consumption categories, to another year or country.
+note: |
+  RAS around any known cells (Révész 2017, section 4.3). Taxes, duties and subsidies may be among the rows; fix their negative cells.
+  A published bridge of another year is a far better seed than a concordance. The result can serve as the `concordance` of a `map` step.
+inputs:
+  seed: {note: "The bridge to start from, on products and categories.", optional: true}
+  concordance: {note: "In place of `seed`: a table of links from categories to products, each with the same weight.", optional: true}
+  row_totals: The new total of each product.
+  col_totals: The new total of each category, at purchasers' prices.
+  fixed: {note: "Known cells of any sign; a missing cell is free.", optional: true}
+params:
+  products: sector      # with `concordance`: the dimension of `row_totals`
+  coarse:               # with `concordance`: as in `map`
+  on_mismatch:          # as in `balance`
+steps:
+  links:
+    op: map
+    input: col_totals
+    concordance: concordance
+    to: $products
+    targets: row_totals
+    split: equal
+    coarse: $coarse
+    when: concordance
+  prior: {op: compute, expr: links.bridge, when: concordance, otherwise: seed}
+  bridge:
+    op: balance
+    prior: prior
+    row_totals: row_totals
+    col_totals: col_totals
+    fixed: fixed
+    method: ras
+    on_mismatch: $on_mismatch
+    max_iterations: 100000
+outputs:
+  bridge: bridge
+  coefficients: divide(bridge, sum(bridge, ${products}), 0)
