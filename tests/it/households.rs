@@ -73,8 +73,8 @@ fn faults_in_the_files_are_named() {
         ("households.csv", "b,N,20", "b,N,-3", "invalid_weight", &["`b`", "HA10"]),
         ("households.csv", "b,N,20", "b,N,", "invalid_weight", &["`b`", "HA10"]),
         ("households.csv", "b,N,20,2", "b,N,20,0", "invalid_size", &["`b`", "HB05"]),
-        // 30 * 700 of 372,130.
-        ("households.csv", "EUR_HE07332", "EUR_HE99999", "unmapped_codes", &["`99999`", "5.64 %"]),
+        // 30 * 700 of 371,130.
+        ("households.csv", "EUR_HE07332", "EUR_HE99999", "unmapped_codes", &["`99999`", "5.66 %"]),
         (
             "households.csv",
             "HE01111,EUR_HE01112,EUR_HE07332",
@@ -125,7 +125,7 @@ fn a_deciles_cell_traces_to_items_shares_and_factors() {
         .ok()
         .complains(&["step `regions/group_labour`, step `ages/group_labour`, 3 more:"]);
     sandbox
-        .mezo(&["trace", "s.yaml", "deciles[sector='pcr', decile='q3']", "--depth", "5"])
+        .mezo(&["trace", "s.yaml", "deciles[sector='pcr', decile='q3']", "--depth", "7"])
         .ok()
         .prints(&[
             "item='01111'",
