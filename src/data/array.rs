@@ -20,7 +20,7 @@ pub struct Array {
     confidential: bool,
 }
 
-/// The number of cells over `dims`. Ask before allocating: it refuses what cannot be an array.
+/// The number of cells over `dims`. It refuses what cannot be an array.
 pub fn cell_count(dims: &[Dim]) -> Result<usize> {
     for (axis, dim) in dims.iter().enumerate() {
         if dims[..axis].iter().any(|earlier| earlier.name == dim.name) {
@@ -33,11 +33,21 @@ pub fn cell_count(dims: &[Dim]) -> Result<usize> {
     }
     let count = dims.iter().try_fold(1usize, |count, dim| count.checked_mul(dim.len()));
     count.filter(|&count| count <= MOST_CELLS).ok_or_else(|| {
-        let sizes: Vec<String> = dims.iter().map(|d| format!("{} {}", d.len(), d.name)).collect();
-        let message = format!("an array of {} has over {MOST_CELLS} cells", sizes.join(" x "));
+        let message = format!("{} has over {MOST_CELLS} cells", described(dims));
         Diagnostic::new("too_large", message)
             .help("Check that dimensions meant to match have the same name, or select less.")
     })
+}
+
+/// The same, if there is memory for them. Ask before allocating.
+pub fn room_for(dims: &[Dim]) -> Result<usize> {
+    let count = cell_count(dims)?;
+    super::memory::require_cells(count, || described(dims)).map(|()| count)
+}
+
+fn described(dims: &[Dim]) -> String {
+    let sizes: Vec<String> = dims.iter().map(|d| format!("{} {}", d.len(), d.name)).collect();
+    format!("an array of {}", sizes.join(" x "))
 }
 
 /// The unit of arrays that are added, compared or balanced; each comes with its name for the error.
@@ -76,7 +86,7 @@ impl Array {
     }
 
     pub fn filled(dims: Vec<Dim>, value: f64) -> Result<Array> {
-        let values = vec![value; cell_count(&dims)?];
+        let values = vec![value; room_for(&dims)?];
         Array::new(dims, values)
     }
 

@@ -7,6 +7,7 @@ pub mod builtin;
 mod cell;
 mod diagnostic;
 mod labels;
+pub mod memory;
 pub mod number;
 mod reshape;
 mod selection;
@@ -17,7 +18,7 @@ mod value;
 mod working;
 pub mod written;
 
-pub use array::{Array, MISSING, cell_count, common_unit};
+pub use array::{Array, MISSING, cell_count, common_unit, room_for};
 pub use audit::{Audit, Identity, Level};
 pub use cell::Cell;
 pub use diagnostic::{Diagnostic, Place, Result, Script, Span};

@@ -2,7 +2,7 @@
 //! All of it is one walk over a grid of offsets.
 
 use super::number::Total;
-use super::{Array, Diagnostic, Dim, Labels, Result, cell_count, common_unit, dim_names};
+use super::{Array, Diagnostic, Dim, Labels, Result, common_unit, dim_names, room_for};
 
 /// A way through one array's values in the cell order of another: for each dimension of that
 /// other, what each of its labels adds to the offset.
@@ -88,7 +88,7 @@ impl Array {
         if self.dims() == dims {
             return self.with_dims(dims.to_vec());
         }
-        cell_count(dims)?;
+        room_for(dims)?;
         let walk = Walk::broadcasting(self.dims(), dims, sides)?;
         self.rebuilt(dims.to_vec(), walk.gather(self.values()))
     }
@@ -204,7 +204,7 @@ impl Array {
         dims[axis].labels = dim.labels.clone().named(|label| old.labels.name_of(label));
         let mut positions: Vec<Vec<usize>> = dims.iter().map(|d| (0..d.len()).collect()).collect();
         positions[axis] = to;
-        let mut values = vec![fill; cell_count(&dims)?];
+        let mut values = vec![fill; room_for(&dims)?];
         let common = self.take(axis, &from)?;
         let mut common = common.values().iter();
         Walk::selecting(&dims, positions)
@@ -221,7 +221,7 @@ impl Array {
     ) -> Result<(Vec<Dim>, Vec<T>)> {
         names.iter().try_for_each(|name| self.axis(name.as_ref()).map(drop))?;
         let kept = self.dims_except(names);
-        let mut folded = vec![start; cell_count(&kept)?];
+        let mut folded = vec![start; room_for(&kept)?];
         let (values, mut next) = (self.values(), 0..);
         Walk::broadcasting(&kept, self.dims(), ["the array"; 2])?
             .for_each(|at| add(&mut folded[at], values[next.next().unwrap_or_default()]));
@@ -243,7 +243,7 @@ impl Array {
         let widest =
             parts.iter().position(|part| part.dims().len() == inner.len()).unwrap_or_default();
         let dims: Vec<Dim> = std::iter::once(dim).chain(inner.iter().cloned()).collect();
-        let mut values = Vec::with_capacity(cell_count(&dims)?);
+        let mut values = Vec::with_capacity(room_for(&dims)?);
         for (part, name) in parts.iter().zip(&names) {
             let sides = [names[widest].as_str(), name];
             // Only a single number is spread: repeating a vector would hide a mistake.
@@ -270,7 +270,7 @@ impl Array {
         }
         let with_others = |dim: Dim| [vec![dim], first.dims_except(&[name])].concat();
         let dims = with_others(Dim::new(name, labels));
-        let mut values = Vec::with_capacity(cell_count(&dims)?);
+        let mut values = Vec::with_capacity(room_for(&dims)?);
         for ((part, dim), side) in parts.iter().zip(own).zip(&names) {
             let part = part.aligned(&with_others(dim.clone()), [&names[0], side])?;
             values.extend_from_slice(part.values());

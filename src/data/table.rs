@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 use polars::prelude::{self as pl, DataFrame, DataType, IdxCa, IdxSize, NamedFrom};
 
-use super::{Array, Cell, Diagnostic, Dim, Labels, MISSING, Result, cell_count, number, text};
+use super::{
+    Array, Cell, Diagnostic, Dim, Labels, MISSING, Result, cell_count, number, room_for, text,
+};
 
 /// The content of one column. A missing number is [`MISSING`].
 #[derive(Debug, Clone, PartialEq)]
@@ -204,7 +206,7 @@ impl Table {
                 *offset = *offset * labels.len() + labels.position(cell).unwrap_or_default();
             }
         }
-        let mut values = vec![MISSING; cell_count(&dims)?];
+        let mut values = vec![MISSING; room_for(&dims)?];
         let mut filled = vec![false; values.len()];
         for (offset, number) in offsets.into_iter().zip(self.numbers(value)?) {
             if std::mem::replace(&mut filled[offset], true) {

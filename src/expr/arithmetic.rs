@@ -144,7 +144,7 @@ fn combine<const N: usize>(
     fault: impl Fn([f64; N], &Cell) -> Diagnostic,
 ) -> Result<Array> {
     let dims = joint_dims(operands)?;
-    let count = crate::data::cell_count(&dims)?;
+    let count = crate::data::room_for(&dims)?;
     let spread = |operand: &Operand| match operand.array.dims() {
         [] => Ok(operand.array.clone()),
         _ => operand.array.broadcast(&dims, ["the result", &operand.text]),

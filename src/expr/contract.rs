@@ -4,7 +4,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef};
 
 use super::arithmetic::{Operand, hides_records, joint_dims, reduced_names, require_defined};
-use crate::data::{Array, Diagnostic, Dim, Result, cell_count, dim_names, number};
+use crate::data::{Array, Diagnostic, Dim, Result, cell_count, dim_names, number, room_for};
 
 pub fn sum_of_products(factors: &[Operand], named: &[String]) -> Result<Array> {
     let dims = joint_dims(factors)?;
@@ -67,7 +67,7 @@ fn contract(a: &Array, b: &Array, dims: &[Dim], kept: &[Dim]) -> Result<Array> {
 
     let (m, n, k) = (cell_count(&rows)?, cell_count(&columns)?, cell_count(&inner)?);
     let result_dims = [batch, rows, columns].concat();
-    let mut values = vec![0.0; cell_count(&result_dims)?];
+    let mut values = vec![0.0; room_for(&result_dims)?];
     for (block, out) in values.chunks_mut((m * n).max(1)).enumerate() {
         if m * n == 1 {
             let pairs = left.slice(block, k).iter().zip(right.slice(block, k));

@@ -6,7 +6,7 @@ use wildmatch::WildMatch;
 use super::arithmetic::Operand;
 use super::functions::Rearrangement;
 use super::syntax::{Choice, Selector};
-use crate::data::{Array, Diagnostic, Dim, Labels, MISSING, Result, cell_count, text};
+use crate::data::{Array, Diagnostic, Dim, Labels, MISSING, Result, cell_count, room_for, text};
 
 impl Selector {
     /// `other` holds the labels for [`Choice::LabelsOf`].
@@ -117,7 +117,7 @@ fn diagonal(array: &Array, text: &str) -> Result<Array> {
     }
     let dims: Vec<Dim> =
         array.dims().iter().cloned().chain(array.dims().iter().map(Dim::user_side)).collect();
-    let mut values = vec![0.0; cell_count(&dims)?];
+    let mut values = vec![0.0; room_for(&dims)?];
     values
         .iter_mut()
         .step_by(array.len() + 1)

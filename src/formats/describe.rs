@@ -8,10 +8,11 @@ use super::cube::Cube;
 use super::grid::{Body, Field, Grid, GridReader, Outline, Workbook};
 use super::har::{self, Content};
 use super::numbers::Decimal;
+use super::packing;
 use super::reader::{self, Reader};
 use super::roles::{Kind, Probe, is_flag_column, is_value_column};
 use super::spec::{Format, Names, SourceSpec};
-use super::{Opened, detect, eurostat, json_stat};
+use super::{Opened, eurostat, json_stat};
 use crate::data::written::{OneOrMany, Shaped};
 use crate::data::{Audit, Diagnostic, Result, Value, text};
 
@@ -34,7 +35,7 @@ const ROW_DIMENSIONS: [&str; 5] = ["prd_ava", "prod_na", "t_rows2", "ind_ava", "
 pub fn describe(start: &SourceSpec, name: &str, bytes: &[u8]) -> Result<Description> {
     let (mut audit, mut facts) = (Audit::default(), Vec::new());
     let mut propose = || {
-        let bytes = detect::unpack(bytes, &mut audit)?;
+        let bytes = packing::unpack(bytes, &mut audit)?;
         let (format, opened) = super::open(start, name, &bytes, &mut audit)?;
         start.check_keys(Some(format))?;
         match (format, opened) {

@@ -1,15 +1,11 @@
-//! Tells formats apart by content, and unpacks compressed files.
+//! Tells formats apart by content.
 
-use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::spec::Format;
-use crate::data::{Audit, Diagnostic, Result, text};
-
-/// The most that a compressed file may unpack to.
-const MOST_BYTES: u64 = 8 << 30;
+use crate::data::{Diagnostic, Result, text};
 
 pub fn damaged(format: &str, fault: impl Display) -> Diagnostic {
     Diagnostic::new("invalid_file", format!("this is not a sound {format} file: {fault}"))
@@ -22,44 +18,6 @@ pub fn guarded<T, E: Display>(format: Format, read: impl FnOnce() -> Result<T, E
         Ok(result) => result.map_err(|error| damaged(format.title(), text::seen(error))),
         Err(_) => Err(damaged(format.title(), "its structure cannot be followed")),
     }
-}
-
-/// The content of a gzip file or of a zip file with one member; any other file as it is.
-pub fn unpack<'a>(bytes: &'a [u8], audit: &mut Audit) -> Result<Cow<'a, [u8]>> {
-    let mut inflate = |packing: &str, member: &mut dyn Read| {
-        let mut content = Vec::new();
-        member
-            .take(MOST_BYTES)
-            .read_to_end(&mut content)
-            .map_err(|error| damaged(packing, error))?;
-        if content.len() as u64 == MOST_BYTES {
-            return Err(Diagnostic::new("too_large", "the file unpacks to 8 GB or more")
-                .help("Download a smaller part of the data."));
-        }
-        audit.note("detected", format!("Compressed with {packing}."));
-        Ok(Cow::Owned(content))
-    };
-    if bytes.starts_with(b"\x1f\x8b") {
-        return inflate("gzip", &mut flate2::read::MultiGzDecoder::new(bytes));
-    }
-    if !bytes.starts_with(b"PK\x03\x04") {
-        return Ok(bytes.into());
-    }
-    let broken = |error| damaged("workbook or zip", error);
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
-    if ["[Content_Types].xml", "xl/workbook.xml", "mimetype"]
-        .iter()
-        .any(|n| archive.index_for_name(n).is_some())
-    {
-        return Ok(bytes.into());
-    }
-    if archive.len() != 1 {
-        let message = format!("the zip file holds {}", text::count(archive.len(), "file"));
-        return Err(
-            Diagnostic::new("invalid_file", message).help("Unpack it, and name one of them.")
-        );
-    }
-    inflate("zip", &mut archive.by_index(0).map_err(broken)?)
 }
 
 /// The format that a file's ending promises.

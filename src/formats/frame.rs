@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 
 use super::spec::SourceSpec;
-use crate::data::{Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, cell_count, text};
+use crate::data::{Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, room_for, text};
 
 /// One label for each row, or for each column.
 #[derive(Debug, Clone, Default)]
@@ -248,7 +248,7 @@ impl Frame {
                 .help("Check the file and the filters; `mezo inspect` shows what a file holds."));
         }
         let dims = self.dims(spec);
-        let count = cell_count(&dims)?;
+        let count = room_for(&dims)?;
         let [row_offsets, column_offsets] = [&self.rows, &self.columns].map(|s| s.offsets(&dims));
         let sides = [(&self.rows, &row_offsets), (&self.columns, &column_offsets)];
         for ((side, offsets), place) in sides.into_iter().zip(place) {

@@ -18,6 +18,7 @@ mod har;
 mod inline;
 mod json_stat;
 mod numbers;
+mod packing;
 mod reader;
 mod reply;
 mod roles;
@@ -120,7 +121,7 @@ fn with_reader<T>(
         return work(&*values.open(spec)?, audit);
     }
     let read_file = || {
-        let bytes = detect::unpack(bytes, audit)?;
+        let bytes = packing::unpack(bytes, audit)?;
         let (format, opened) = open(spec, name, &bytes, audit)?;
         spec.check_keys(Some(format))?;
         match (format, opened) {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Digest, codec};
-use crate::data::{Diagnostic, Result, Value};
+use crate::data::{Diagnostic, Result, Value, memory};
 
 /// The code of the error for an object that is lost or fails its hash. The object has been
 /// removed by then, so evaluating again recomputes it.
@@ -144,13 +144,20 @@ impl Store {
         Ok(digest)
     }
 
+    fn require_room(&self, digest: &Digest) -> Result<()> {
+        let size = fs::metadata(self.object_path(digest)).map_or(0, |metadata| metadata.len());
+        memory::require(size, || "loading a stored input".to_owned())
+    }
+
     pub fn bytes(&self, digest: &Digest) -> Result<Vec<u8>> {
+        self.require_room(digest)?;
         self.checked(digest, |path| {
             Ok(Some(fs::read(path)?).filter(|bytes| Digest::of(bytes) == *digest))
         })
     }
 
     pub fn value(&self, digest: &Digest) -> Result<Value> {
+        self.require_room(digest)?;
         self.checked(digest, |path| {
             let file = File::open(path)?;
             Ok(codec::decode(&file, file.metadata()?.len(), digest))

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{Digest, Shelf, Snapshot, Store};
-use crate::data::Result;
+use crate::data::{Result, memory};
 
 #[derive(Serialize, Deserialize)]
 struct Known {
@@ -40,6 +40,9 @@ impl Store {
             known.filter(|known| stamp.as_ref() == Some(&known.stamp) && self.has(&known.digest))
         {
             return Ok(Ok((snapshot(known.digest, metadata.len()), None)));
+        }
+        if let Err(error) = memory::require(metadata.len(), || format!("reading {location}")) {
+            return Ok(Err(error));
         }
         let bytes = fs::read(path)?;
         let stamp = stamp.filter(|before| {

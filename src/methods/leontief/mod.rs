@@ -13,9 +13,7 @@ use faer::{Mat, MatRef};
 
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
-use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, cell_count, number, text,
-};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, number, room_for, text};
 
 /// Below this size a factorisation costs next to nothing.
 const SMALLEST_FOR_GMRES: usize = 300;
@@ -55,7 +53,7 @@ impl Leontief {
     /// `coefficients` is a square table of finite numbers.
     pub fn from_coefficients(coefficients: &Array) -> Result<Leontief> {
         let (table, dims) = coefficients.square("the coefficients")?;
-        let scale = vec![1.0; cell_count(&dims)?];
+        let scale = vec![1.0; room_for(&dims)?];
         Leontief::new(dims, table, scale)
     }
 

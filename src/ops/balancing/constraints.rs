@@ -1,6 +1,6 @@
 //! The outputs that tell how a balancing op met its constraints.
 
-use crate::data::{Array, Cell, Column, Diagnostic, Dim, Labels, Result, Table, Term};
+use crate::data::{Array, Cell, Column, Diagnostic, Dim, Labels, Result, Table, Term, room_for};
 use crate::methods::balancing::{Balanced, Method, Problem, Sums};
 use crate::ops::{Op, Output, Step, Trail};
 
@@ -32,6 +32,7 @@ pub fn solve(op: &impl Op, mut problem: Problem, step: &mut Step) -> Result<Bala
     let wants = |output: Output| step.wants(output.name) && op.lacks(output.name).is_none();
     problem.options.with_objective = wants(OBJECTIVE);
     problem.options.with_posterior_sd = wants(POSTERIOR_SD);
+    room_for(problem.prior.dims())?;
     let balanced = problem.solve(&mut step.audit)?;
 
     let targets = problem.sums.iter().flat_map(|sums| sums.targets.values()).copied();

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use self::setup::Setup;
 use crate::data::written::{Never, Shaped};
-use crate::data::{Array, Audit, Cell, Column, Diagnostic, Dim, Result, Table, Term, Tolerance, cell_count, number, text};
+use crate::data::{Array, Audit, Cell, Column, Diagnostic, Dim, Result, Table, Term, Tolerance, cell_count, room_for, number, text};
 use crate::methods::mapping::{Codes, Origin, Resolution, Rule, Split, Version};
 use crate::ops::{Input, Op, Output, Step, Trail};
 
@@ -157,7 +157,7 @@ impl Op for Map {
         let others = &data.dims()[1..];
         let (width, dims) = (cell_count(others)?, [std::slice::from_ref(targets), others].concat());
         let bridge_dims = vec![targets.clone(), setup.bridge_sources()];
-        let (mut values, mut shares) = (vec![0.0; cell_count(&dims)?], vec![0.0; cell_count(&bridge_dims)?]);
+        let (mut values, mut shares) = (vec![0.0; room_for(&dims)?], vec![0.0; room_for(&bridge_dims)?]);
         for (source, column) in columns.iter().enumerate() {
             for (&target, &share) in column {
                 shares[target * sources.len() + source] = share;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{AddUp, SurveyPrepare};
-use crate::data::{Array, Audit, Diagnostic, Dim, Labels, Result, Tolerance, cell_count, number, text};
+use crate::data::{Array, Audit, Diagnostic, Dim, Labels, Result, Tolerance, room_for, number, text};
 use crate::methods::households::SpendingTree;
 use crate::ops::households::records::Records;
 
@@ -88,7 +88,7 @@ fn check_codes(codes: &[&str], stated_prefix: Option<&str>) -> Result<()> {
 
 fn by_household(households: &Dim, name: &str, columns: &[(&str, Vec<f64>)]) -> Result<Array> {
     let dims = vec![households.clone(), Dim::new(name, Labels::new(columns.iter().map(|(code, _)| *code))?)];
-    let mut values = vec![0.0; cell_count(&dims)?];
+    let mut values = vec![0.0; room_for(&dims)?];
     // A few hundred rows of every column fit in the cache together.
     const ROWS: usize = 256;
     values.par_chunks_mut((ROWS * columns.len()).max(1)).enumerate().for_each(|(block, rows)| {

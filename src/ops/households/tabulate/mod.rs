@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::records::{HOUSEHOLD, Records};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, cell_count, number, text};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, room_for, number, text};
 use crate::methods::linear;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 
@@ -238,7 +238,7 @@ impl Sample {
     fn totals(&self, squared: bool) -> Result<Array> {
         let (count, groups) = (self.weights.len(), self.groups());
         let dims = [&self.values.dims()[1..], &self.membership.dims()[1..]].concat();
-        cell_count(&dims)?;
+        room_for(&dims)?;
         let power = |value: f64| if squared { value * value } else { value };
         let weights = Mat::from_fn(count, groups, |row, group| power(self.scale * self.weights[row] * self.membership.values()[row * groups + group]));
         let values = if squared { self.values.map(power) } else { self.values.clone() };
