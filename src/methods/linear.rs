@@ -111,19 +111,24 @@ impl Lu {
     }
 
     pub fn inverse(&self) -> Mat<f64> {
-        let (size, factors, par) =
-            (self.factors.nrows(), self.factors.as_ref(), faer::get_global_parallelism());
-        let mut result = Mat::zeros(size, size);
-        let mut scratch = MemBuffer::new(inverse::inverse_scratch::<usize, f64>(size, par));
+        let mut result = Mat::zeros(self.factors.nrows(), self.factors.nrows());
+        self.invert_into(result.as_mut());
+        result
+    }
+
+    /// Writes the inverse where it is needed, which spares a large matrix a copy.
+    pub fn invert_into(&self, result: MatMut<'_, f64>) {
+        let (factors, par) = (self.factors.as_ref(), faer::get_global_parallelism());
+        let mut scratch =
+            MemBuffer::new(inverse::inverse_scratch::<usize, f64>(factors.nrows(), par));
         inverse::inverse(
-            result.as_mut(),
+            result,
             factors,
             factors,
             self.pivots.as_ref(),
             par,
             MemStack::new(&mut scratch),
         );
-        result
     }
 
     /// Hager's estimate of the 1-norm of the inverse, with Higham's alternating vector as a

@@ -4,12 +4,13 @@
 //! forming `A`; otherwise `I - A` is factored once. Either way the system is first shown to be
 //! productive and well conditioned, and each solution is multiplied back.
 
+pub mod eigen;
 mod gmres;
 mod product;
 
 use std::sync::OnceLock;
 
-use faer::{Mat, MatRef};
+use faer::{Mat, MatMut, MatRef};
 
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
@@ -164,7 +165,8 @@ impl Leontief {
     /// `(I - A)^-1`, as `[d..., to_d...]`. It is tested on a vector, as the full product would cost as much again.
     pub fn inverse(&self, audit: &mut Audit) -> Result<Array> {
         let size = self.size();
-        let values = linear::row_major(self.factors()?.inverse().transpose());
+        let mut values = vec![0.0; size * size];
+        self.factors()?.invert_into(MatMut::from_column_major_slice_mut(&mut values, size, size));
         let probe = Mat::from_fn(size, 1, |at, _| 1.0 + (at % 7) as f64 / 7.0);
         let image = linear::matrix(&values, size, size) * &probe;
         let (again, scale) =

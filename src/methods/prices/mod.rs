@@ -1,1 +1,4 @@
-//! Numerics of prices.
+//! Balanced growth and the trade allocation programme.
+
+pub mod allocation;
+pub mod growth;

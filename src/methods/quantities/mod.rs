@@ -1,1 +1,4 @@
-//! Numerics of quantities.
+//! Searches and weights for the quantity models.
+
+pub mod orders;
+pub mod paths;

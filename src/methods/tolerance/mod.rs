@@ -1,1 +1,4 @@
-//! Numerics of tolerance.
+//! Errors in coefficient matrices: rounding them, and drawing them at random.
+
+pub mod rounding;
+pub mod sampling;

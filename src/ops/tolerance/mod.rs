@@ -1,4 +1,11 @@
 //! How errors in the data carry over to the results.
 
+mod errors;
+
 family! { "Error tolerance":
+    spectrum::Spectrum,
+    perturbation::Perturbation,
+    error_propagation::ErrorPropagation,
+    monte_carlo::MonteCarlo,
+    important_coefficients::ImportantCoefficients,
 }
