@@ -58,7 +58,7 @@ impl CostPushPrices {
             let (listed, weight) = (sheet.listed(name, prices.as_ref(), &sectors, 1.0)?, format!("{name}_weight"));
             match weights {
                 Some(weights) => sheet.listed(&weight, Some(weights), &sectors, 0.0)?,
-                None => sheet.constant(&weight, &format!("1 if the sector has a {name} price"), listed),
+                None => sheet.constant(&weight, &format!("1 if listed in `{name}_prices`"), listed),
             };
             sheet.non_negative(&weight, weights.as_ref())?;
             let unused = |cells| format!("the {name} price of {cells} has no weight, and so no effect");
