@@ -38,7 +38,7 @@ ACCOUNTS = {"consumption": "cba", "production": "pba", "imports": "imp", "export
 
 
 def world(regions: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Synthetic flows, final use and satellites. Sectors buy mostly at home, and from few others."""
+    """Synthetic flows, final use and satellites. Sectors buy mostly at home, from few others."""
     random, size = np.random.default_rng(17), regions * SECTORS
     shares = random.lognormal(0, 2, (size, size))
     for start in range(0, size, SECTORS):
