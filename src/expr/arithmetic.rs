@@ -101,6 +101,8 @@ impl Cellwise {
             Cellwise::Sqrt => x.sqrt(),
             Cellwise::Ln => x.ln(),
             Cellwise::Exp => x.exp(),
+            Cellwise::Ln1p => x.ln_1p(),
+            Cellwise::Expm1 => x.exp_m1(),
             Cellwise::Round if y.fract() != 0.0 => MISSING,
             Cellwise::Round if y < 0.0 => (x / 10f64.powf(-y)).round() * 10f64.powf(-y),
             Cellwise::Round => (x * 10f64.powf(y)).round() / 10f64.powf(y),
@@ -208,6 +210,7 @@ impl Reduction {
         let (dims, mut values) = match self {
             Reduction::Min => extreme(f64::INFINITY, f64::min)?,
             Reduction::Max => extreme(f64::NEG_INFINITY, f64::max)?,
+            Reduction::Product => array.fold_over(&names, 1.0, |product, v| *product *= v)?,
             Reduction::Count => {
                 array.fold_over(&names, 0.0, |count, v| *count += truth(!v.is_nan()))?
             }
@@ -218,7 +221,7 @@ impl Reduction {
         };
         if array.len() == 0
             && !values.is_empty()
-            && !matches!(self, Reduction::Sum | Reduction::Count)
+            && !matches!(self, Reduction::Sum | Reduction::Product | Reduction::Count)
         {
             return Err(Diagnostic::new(
                 "empty_selection",
@@ -234,7 +237,7 @@ impl Reduction {
         let shows_one_record = matches!(self, Reduction::Min | Reduction::Max);
         let confidential =
             array.is_confidential() && (shows_one_record || !hides_records(array.dims(), &names));
-        let unit = array.unit().filter(|_| self != Reduction::Count);
+        let unit = array.unit().filter(|_| !matches!(self, Reduction::Count | Reduction::Product));
         Ok(result.with_unit(unit).with_confidential(confidential))
     }
 }

@@ -132,6 +132,7 @@ impl Explainer {
         let names = text::list(&names);
         Ok(match reduction {
             Reduction::Sum => Term::sum(terms).labelled(format!("sum over {names}")),
+            Reduction::Product => Term::product(terms).labelled(format!("product over {names}")),
             Reduction::Mean => Term::quotient(Term::sum(terms), Term::constant(count as f64))
                 .labelled(format!("mean over {names}")),
             Reduction::Count => {
@@ -155,7 +156,7 @@ impl Explainer {
     }
 
     fn wholes(&self, node: &Node) -> Vec<Term> {
-        let written = Expression::parse(&self.expression.source[node.range.clone()]);
+        let written = Expression::parse_lagged(&self.expression.source[node.range.clone()]);
         let inside = written.map(|part| part.references).unwrap_or_default();
         let references = self.expression.references.iter().enumerate();
         let used = references

@@ -15,6 +15,7 @@ pub enum Function {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub enum Reduction {
     Sum,
+    Product,
     Mean,
     Min,
     Max,
@@ -28,6 +29,8 @@ pub enum Cellwise {
     Sqrt,
     Ln,
     Exp,
+    Ln1p,
+    Expm1,
     Round,
     Minimum,
     Maximum,
@@ -51,6 +54,7 @@ pub enum Rearrangement {
     Relabel,
     Split,
     Merge,
+    Unpack,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -98,6 +102,7 @@ use {Cellwise::*, Rearrangement::*, Reduction::*};
 functions! {
     "sum" "(x, dim, ...)" Reduce(Sum), [Value] [Word]
         "The sum over the named dimensions, or over all. `sum(a * b, dim)` is a matrix product.";
+    "product" "(x, dim, ...)" Reduce(Product), [Value] [Word] "The product of the cells, likewise.";
     "mean" "(x, dim, ...)" Reduce(Mean), [Value] [Word] "The plain mean, likewise.";
     "min" "(x, dim, ...)" Reduce(Min), [Value] [Word] "The smallest cell, likewise.";
     "max" "(x, dim, ...)" Reduce(Max), [Value] [Word] "The largest cell, likewise.";
@@ -108,6 +113,8 @@ functions! {
     "sqrt" "(x)" Each(Sqrt), [Value] [] "The square root.";
     "ln" "(x)" Each(Ln), [Value] [] "The natural logarithm.";
     "exp" "(x)" Each(Exp), [Value] [] "e to the power of `x`.";
+    "ln1p" "(x)" Each(Ln1p), [Value] [] "`ln(1 + x)`, accurate for small `x`.";
+    "expm1" "(x)" Each(Expm1), [Value] [] "`exp(x) - 1`, accurate for small `x`.";
     "round" "(x, decimals)" Each(Round), [Value Value] [] "Rounds halves away from zero.";
     "minimum" "(a, b)" Each(Minimum), [Value Value] [] "The smaller of the two, cell by cell.";
     "maximum" "(a, b)" Each(Maximum), [Value Value] [] "The larger of the two, cell by cell.";
@@ -138,6 +145,8 @@ functions! {
         "Splits labels such as `AUT_A01` into dimensions, at the first separators. Absent combinations are missing.";
     "merge" "(x, dim, '_', first, second, ...)" Rearrange(Merge), [Value Word Word Word Word] [Word]
         "Joins dimensions into one named `dim`: the reverse of `split`.";
+    "unpack" "(solution, name)" Rearrange(Unpack), [Value Word] []
+        "One variable of a model's solution, over its own dimensions.";
     "pivot" "(table, value, dim, ...)" Pivot, [Value Word] [Word]
         "A column of a table as an array over its label columns. Absent combinations are missing.";
     "label_numbers" "(x, dim)" LabelNumbers, [Value Word] []

@@ -8,7 +8,10 @@ mod contract;
 mod evaluate;
 mod explain;
 mod functions;
+mod graph;
 mod lexer;
+mod lower;
+mod packed;
 mod parser;
 mod rearrange;
 mod syntax;
@@ -17,5 +20,7 @@ mod tests;
 
 pub use explain::Explainer;
 pub use functions::FUNCTIONS;
+pub use graph::{Graph, Symbol};
 pub use lexer::is_name;
+pub use packed::{VARIABLE, locate, pack, unpack};
 pub use syntax::{Expression, Reference};

@@ -13,16 +13,46 @@ use crate::data::{Diagnostic, Result};
 /// Evaluation recurses over the tree, so its depth is bounded. A chain `a + b + ...` counts in full.
 const MOST_DEPTH: usize = 256;
 
+/// The furthest that a model may look back or ahead.
+const MOST_SHIFT: i64 = 1000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Grammar {
+    Plain,
+    Lagged,
+    Equation,
+}
+
 impl Expression {
     pub fn parse(source: &str) -> Result<Expression> {
-        let mut parser = Parser {
-            source,
-            tokens: lexer::tokens(source)?,
-            next: 0,
-            depth: 0,
-            references: Vec::new(),
-        };
-        let root = parser.expression(0)?;
+        Expression::parse_as(source, Grammar::Plain)
+    }
+
+    /// A formula of a model, in which `x[-1]` is a lag and `x[+1]` a lead.
+    pub fn parse_lagged(source: &str) -> Result<Expression> {
+        Expression::parse_as(source, Grammar::Lagged)
+    }
+
+    /// `left = right`, with lags and leads, as the expression `left - right`.
+    pub fn parse_equation(source: &str) -> Result<Expression> {
+        Expression::parse_as(source, Grammar::Equation)
+    }
+
+    fn parse_as(source: &str, grammar: Grammar) -> Result<Expression> {
+        let tokens = lexer::tokens(source)?;
+        let mut parser =
+            Parser { source, grammar, tokens, next: 0, depth: 0, references: Vec::new() };
+        let mut root = parser.expression(0)?;
+        if grammar == Grammar::Equation {
+            if !parser.eat("=") {
+                return Err(parser
+                    .unexpected("an operator or `=`")
+                    .help("An equation is written `left = right`."));
+            }
+            let right = parser.expression(0)?;
+            root = parser
+                .node(root.range.start, Kind::Binary(Operator::Subtract, Box::new([root, right])));
+        }
         if *parser.peek() != Token::End {
             return Err(parser.unexpected("an operator or the end"));
         }
@@ -31,6 +61,7 @@ impl Expression {
 }
 
 struct Parser<'a> {
+    grammar: Grammar,
     source: &'a str,
     tokens: Vec<(Token, Range<usize>)>,
     next: usize,
@@ -105,17 +136,49 @@ impl Parser<'_> {
 
     fn reference(&mut self, name: String, start: usize) -> Result<Kind> {
         let output = if self.eat(".") { Some(self.word("the name of an output")?) } else { None };
-        let known = self.references.iter().position(|r| r.name == name && r.output == output);
+        let shift = self.shift()?;
+        let known = self
+            .references
+            .iter()
+            .position(|r| r.name == name && r.output == output && r.shift == shift);
         Ok(Kind::Reference(known.unwrap_or_else(|| {
-            self.references.push(Reference { name, output, range: self.since(start) });
+            self.references.push(Reference { name, output, shift, range: self.since(start) });
             self.references.len() - 1
         })))
+    }
+
+    /// `[-1]` or `[+1]` after a name, or else 0.
+    fn shift(&mut self) -> Result<i64> {
+        let start = self.here().start;
+        let sign = match &self.tokens[self.next..] {
+            _ if self.grammar == Grammar::Plain => return Ok(0),
+            [(Token::Symbol("["), _), (Token::Symbol("-"), _), ..] => -1,
+            [(Token::Symbol("["), _), (Token::Symbol("+"), _), ..] => 1,
+            _ => return Ok(0),
+        };
+        self.next += 2;
+        let periods = self.word("a number of periods")?.parse::<i64>().ok();
+        self.expect("]")?;
+        periods
+            .filter(|periods| (1..=MOST_SHIFT).contains(periods))
+            .map(|periods| sign * periods)
+            .ok_or_else(|| {
+                syntax_error(
+                    format!("a lag or lead is a whole number from 1 to {MOST_SHIFT}"),
+                    &self.since(start),
+                )
+            })
     }
 
     fn call(&mut self, name: &str, at: &Range<usize>) -> Result<Call> {
         let signature = FUNCTIONS.iter().find(|entry| entry.name == name).ok_or_else(|| {
             let (message, names) =
                 (format!("there is no function `{name}`"), FUNCTIONS.iter().map(|f| f.name));
+            if self.grammar != Grammar::Plain && *self.peek() == Token::Symbol("-") {
+                return Diagnostic::new("unknown_function", message)
+                    .help(format!("A lag is written {name}[-1]."))
+                    .at_part(at);
+            }
             let meant = if name == "log" { "ln" } else { name };
             Diagnostic::unknown("unknown_function", message, meant, names).at_part(at)
         })?;
@@ -175,6 +238,11 @@ impl Parser<'_> {
 
     fn selector(&mut self) -> Result<Selector> {
         let start = self.here().start;
+        if matches!(self.peek(), Token::Symbol("-" | "+")) {
+            return Err(self.unexpected("the name of a dimension").help(
+                "A lag belongs in a model's equations, directly after a name: x[-1][sector='A01'].",
+            ));
+        }
         let dim = self.word("the name of a dimension")?;
         let Some(relation) =
             ["=", "==", "!=", "~", "!~"].into_iter().find(|symbol| self.eat(symbol))

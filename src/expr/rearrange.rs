@@ -80,6 +80,7 @@ impl Rearrangement {
             Rearrangement::Relabel => relabel(array, &words[0], &words[1..]),
             Rearrangement::Split => split(array, &words[0], &words[1], &words[2..]),
             Rearrangement::Merge => merge(array, &words[0], &words[1], &words[2..]),
+            Rearrangement::Unpack => super::unpack(array, &words[0]),
         }
     }
 }

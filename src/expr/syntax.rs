@@ -19,6 +19,8 @@ pub struct Expression {
 pub struct Reference {
     pub name: String,
     pub output: Option<String>,
+    /// Periods ahead, in a model: -1 for `x[-1]`.
+    pub shift: i64,
     /// Where it is first written.
     pub range: Range<usize>,
 }
@@ -42,6 +44,52 @@ impl Expression {
     /// to, and so serves in a cache key beside the content of the references.
     pub fn canonical(&self) -> String {
         serde_json::to_string(&self.root).expect("a syntax tree has no maps, so it serialises")
+    }
+
+    /// The name and lag of which this is a selection, as `x` is of `x[sector='A01']`.
+    pub fn selected(&self) -> Option<&Reference> {
+        let mut node = &self.root;
+        while let Kind::Select(inner, _) = &node.kind {
+            node = inner;
+        }
+        match node.kind {
+            Kind::Reference(index) => Some(&self.references[index]),
+            _ => None,
+        }
+    }
+
+    /// The right side of an equation whose left side is `name` alone.
+    pub fn right_side(&self, name: &str) -> Option<Expression> {
+        let Kind::Binary(Operator::Subtract, sides) = &self.root.kind else { return None };
+        let Kind::Reference(left) = sides[0].kind else { return None };
+        let is_own = self.references[left].name == name && self.references[left].shift == 0;
+        is_own.then(|| Expression { root: sides[1].clone(), ..self.clone() })
+    }
+
+    /// The text, with the names for which `number` has a value replaced by it.
+    pub fn filled_in(&self, number: impl Fn(&str) -> Option<f64>) -> String {
+        let (mut text, mut pending) = (self.source.clone(), vec![&self.root]);
+        // The stack yields names from right to left, so the places of the others stay true.
+        while let Some(node) = pending.pop() {
+            match &node.kind {
+                Kind::Number(_) => {}
+                Kind::Reference(index) => {
+                    if let Some(value) = number(&self.references[*index].name) {
+                        let digits = crate::data::number::exact(value);
+                        text.replace_range(
+                            node.range.clone(),
+                            &if value < 0.0 { format!("({digits})") } else { digits },
+                        );
+                    }
+                }
+                Kind::Negate(inner) | Kind::Not(inner) | Kind::Select(inner, _) => {
+                    pending.push(inner)
+                }
+                Kind::Binary(_, sides) => pending.extend(sides.iter()),
+                Kind::Call(call) => pending.extend(&call.values),
+            }
+        }
+        text
     }
 
     pub(super) fn text(&self, node: &Node) -> String {
