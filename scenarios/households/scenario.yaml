@@ -50,7 +50,7 @@ steps:
     by: {region: region}
   ages:
     <<: *survey
-    by: {head_age: head_age}
+    by: {head_age: {bands: head_age, edges: [30, 45, 60], labels: [age_under_30, age_30_44, age_45_59, age_60_up]}}
   terciles:
     <<: *survey
     by: {region: region, tercile: {quantile: consumption, n: 3, mass: $mass, ties: $ties}}
@@ -87,7 +87,7 @@ reports:
         value: >-
           concat(group,
             rename(regions.budget, region, group),
-            relabel(rename(ages.budget, head_age, group), group, '*', 'age *'),
+            rename(ages.budget, head_age, group),
             merge(terciles.budget, group, ' ', region, tercile),
             relabel(rename(industries.budget, head_industry, group), group, '*', 'industry *'),
             relabel(rename(deciles.budget, decile, group), group, '*', 'decile *'))

@@ -21,6 +21,7 @@ mod map;
 mod prices;
 mod quantities;
 mod regional;
+mod releases;
 mod report;
 mod scenario_errors;
 mod tolerance;

@@ -36,21 +36,24 @@ pub fn audit_page(context: Context) -> Result<String> {
         variants.push(json!({"name": variant.name, "params": variant.params, "tasks": tasks}));
     }
     let run = json!({
-        "title": record.title.as_ref().unwrap_or(&record.scenario),
-        "note": context.scenario.note,
-        "run": format!("Run {} of {}, by mezo {}", record.id, record.scenario, record.engine),
-        "checks": record.check_summary(),
-        "changes": context.change_summary(),
-        "warnings": record.warnings(),
-        "variants": variants,
-        "methods": methods,
-        "previews": previews,
+    "title": record.title.as_ref().unwrap_or(&record.scenario),
+    "note": context.scenario.note,
+    "run": format!("Run {} of {}, by mezo {}", record.id, record.scenario, record.engine),
+    "checks": record.check_summary(),
+    "changes": context.change_summary(),
+    "warnings": record.warnings(),
+    "variants": variants,
+    "methods": methods,
     });
+    // The previews are JSON already, and most of the page.
+    let previews: Vec<String> =
+        previews.iter().map(|(digest, preview)| format!(r#""{digest}":{preview}"#)).collect();
+    let run = format!(r#"{{"previews":{{{}}},{}"#, previews.join(","), &run.to_string()[1..]);
     Ok(format!(
         include_str!("page.html"),
         style = include_str!("page.css"),
         script = include_str!("page.js"),
-        run = run.to_string().replace('<', "\\u003c"),
+        run = run.replace('<', "\\u003c"),
     ))
 }
 

@@ -4,29 +4,29 @@ use serde_json::json;
 
 use crate::data::number::{self, Figure};
 use crate::data::{Array, Cell, Column, Dim, Result, Table, Value, cell_count};
+use crate::engine::BUILD;
 use crate::report::layout;
 use crate::store::{Digest, Shelf, Store};
 
 /// The 65 sectors of a national table fit whole.
 const MOST_LINES: usize = 72;
-const MOST_CELLS: usize = MOST_LINES * MOST_LINES;
+/// An array that does not fit is only a heat map, and a page may hold hundreds.
+const LINES_OF_BLOCKS: usize = 26;
 const MOST_RECORDS: usize = 50;
 const MOST_FIELDS: usize = 16;
 
-/// Kept in the store, so that an unchanged run does not read its arrays again.
-pub fn of(store: &Store, digest: &Digest) -> Result<serde_json::Value> {
-    if let Some(known) = store
-        .recall::<serde_json::Value>(Shelf::Previews, digest)
-        .filter(|known| known["build"] == crate::engine::BUILD)
-    {
-        return Ok(known);
+/// The preview as JSON. It is kept in the store, so that an unchanged run does not read its arrays again.
+pub fn of(store: &Store, digest: &Digest) -> Result<String> {
+    let known: Option<(String, String)> = store.recall(Shelf::Previews, digest);
+    if let Some((_, preview)) = known.filter(|(build, _)| build == BUILD) {
+        return Ok(preview);
     }
-    let mut preview = match store.value(digest)? {
+    let preview = match store.value(digest)? {
         Value::Array(array) => of_array(&array)?,
         Value::Table(table) => of_table(&table)?,
-    };
-    preview["build"] = json!(crate::engine::BUILD);
-    store.remember(Shelf::Previews, digest, &preview)?;
+    }
+    .to_string();
+    store.remember(Shelf::Previews, digest, &(BUILD, &preview))?;
     Ok(preview)
 }
 
@@ -35,9 +35,10 @@ fn of_array(array: &Array) -> Result<serde_json::Value> {
     let array =
         array.broadcast(&[row_dims.clone(), column_dims.clone()].concat(), ["the preview"; 2])?;
     let (height, width) = (cell_count(&row_dims)?, cell_count(&column_dims)?);
-    let across = width.div_ceil(MOST_LINES).max(1);
-    let down =
-        height.div_ceil((MOST_CELLS / width.div_ceil(across).max(1)).min(4 * MOST_LINES)).max(1);
+    let fits =
+        width <= MOST_LINES && height <= (MOST_LINES.pow(2) / width.max(1)).min(4 * MOST_LINES);
+    let block = |count: usize| if fits { 1 } else { count.div_ceil(LINES_OF_BLOCKS).max(1) };
+    let (down, across) = (block(height), block(width));
     let captions = |dims: &[Dim], count: usize, step: usize| -> Vec<String> {
         let caption = |at| Cell::at(dims, at).account();
         (0..count)
