@@ -202,7 +202,7 @@ accounts.hides_imports = op.preset == Some(Preset::Eurostat) && lacks(Role::Impo
 pub fn no_role<'a>(side: &str, labels: impl Iterator<Item = &'a str>) -> Diagnostic {
     Diagnostic::new("no_role", format!("among the {side}, there is no role for {}", text::list_up_to(labels, 20)))
         .help(format!(
-            "Find out what each is, and list it under `{side}`: with `ignore` if it is a subtotal. A \
+            "Name the publisher's `preset`, or list each under `{side}`: with `ignore` if it is a subtotal. A \
              sector needs the same code on both sides, and the table's rows must be its first dimension."
         ))
         .at_argument(side)
