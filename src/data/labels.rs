@@ -178,9 +178,11 @@ impl Dim {
         let message = format!("the labels of `{}` differ: {}", self.name, findings.join("; "));
         let slip = lone[1].iter().take(20).find_map(|l| Some((l, text::nearest(l, &lone[0])?)));
         // A code without its prefix, beside the full one that `align` has filled in.
-let unprefixed = |&label: &&'_ str| self.labels.iter().find(|full| label.len() > 2 && full.ends_with(label));
-let slip = slip.or_else(|| lone[1].iter().take(20).find_map(|l| Some((l, unprefixed(l)?))));
-let guess = slip.map(|(a, b)| format!("Is `{a}` the same as `{b}`? ")).unwrap_or_default();
+        let unprefixed = |&label: &&'_ str| {
+            self.labels.iter().find(|full| label.len() > 2 && full.ends_with(label))
+        };
+        let slip = slip.or_else(|| lone[1].iter().take(20).find_map(|l| Some((l, unprefixed(l)?))));
+        let guess = slip.map(|(a, b)| format!("Is `{a}` the same as `{b}`? ")).unwrap_or_default();
         Diagnostic::new("labels_mismatch", message).help(format!(
             "{guess}Correct the labels, keep the common ones with x[{}=labels(y)], or give the \
              absent ones a value with align(x, y, 0).",

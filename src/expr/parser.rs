@@ -348,8 +348,10 @@ impl Parser<'_> {
         };
         let error = syntax_error(format!("expected {expected}, found {found}"), &self.here());
         match self.peek() {
-            Token::Symbol("=") if self.source.trim_start().starts_with('=') => error.help("Unlike a spreadsheet's formula, an expression has no `=` in front."),
-Token::Symbol("=") => error.help("Compare with `==`."),
+            Token::Symbol("=") if self.source.trim_start().starts_with('=') => {
+                error.help("Unlike a spreadsheet's formula, an expression has no `=` in front.")
+            }
+            Token::Symbol("=") => error.help("Compare with `==`."),
             Token::Symbol("**") => error.help("Write powers with `^`."),
             Token::Symbol(",") => error.help("Decimals are written with a point."),
             Token::Text(_) => error.help("A label needs its dimension: x[sector='A01']."),
