@@ -46,7 +46,8 @@ def save(path: str, values: Floats, rows: tuple[str, list[str]], columns: list[s
 def whole_parts(totals: Floats, weights: Floats) -> Floats:
     """Whole numbers in proportion to each row of `weights` that add up to `totals` exactly."""
     running = np.cumsum(weights, axis=1) / weights.sum(axis=1, keepdims=True)
-    return np.diff(np.round(running * totals[:, None]), prepend=0, axis=1)
+    parts: Floats = np.diff(np.round(running * totals[:, None]), prepend=0, axis=1)
+    return parts
 
 
 def employment(pulls: Floats, totals: Floats, spread: float) -> Floats:
@@ -93,7 +94,7 @@ def write_counties() -> None:
     in_group = np.array([[sector[0] == name for sector in SECTORS.values()] for name in names])
     pairs = "".join(f"{code},{sector[0]}\n" for code, sector in SECTORS.items())
     (REPOSITORY / folder / "sector_groups.csv").write_text(f"sector,group\n{pairs}")
-    base = np.round(np.array([output, value_added]) * rng.uniform(0.55, 0.7, 9))
+    base: Floats = (np.array([output, value_added]) * rng.uniform(0.55, 0.7, 9)).round()
     save(f"{folder}/base_year.csv", base.T, sectors, ["output", "value_added"])
     for name, totals in [
         ("base_group_output", base[0]),

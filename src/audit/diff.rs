@@ -214,12 +214,12 @@ fn results<'a>(run: &'a VariantRecord, other: &VariantRecord) -> IndexMap<String
         let twin = other.tasks.get(name);
         let counts = match task.kind {
             Kind::Step => true,
+            Kind::View if name.starts_with("names:") => false,
             Kind::View => {
-                !name.starts_with("names:")
-                    && !(shows_a_step(run, task)
-                        && twin.is_none_or(|twin| {
-                            twin.arguments == task.arguments && shows_a_step(other, twin)
-                        }))
+                let is_same = |twin: &TaskRecord| {
+                    twin.arguments == task.arguments && shows_a_step(other, twin)
+                };
+                !(shows_a_step(run, task) && twin.is_none_or(is_same))
             }
             Kind::Source | Kind::Check => false,
         };

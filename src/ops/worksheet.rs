@@ -22,7 +22,7 @@ type Explain<'a> = Box<dyn Fn(&Worksheet<'a>, &Trail, &Cell) -> Result<Term> + '
 enum Origin<'a> {
     Input(&'a Input),
     Constant,
-    Formula(Expression, OnceCell<Explainer>),
+    Formula(Expression, Box<OnceCell<Explainer>>),
     Solved(Explain<'a>),
 }
 
@@ -142,7 +142,7 @@ impl<'a> Worksheet<'a> {
     pub fn define(&mut self, name: &str, label: &str, formula: &str) -> Result<Array> {
         let (expression, array) =
             self.evaluate(formula).map_err(|error| error.context(format!("in {label}")))?;
-        Ok(self.insert(name, label, array, Origin::Formula(expression, OnceCell::new())))
+        Ok(self.insert(name, label, array, Origin::Formula(expression, Box::default())))
     }
 
     /// Keeps an array that no formula gives, with how to explain one of its cells.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::Write;
+
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use crate::support::{Said, Sandbox, files_under, unzip};
+use crate::support::{Said, Sandbox, files_under, skip, unzip};
 
 const SCENARIO: &str = "
 params: {factor: 1}
@@ -107,7 +107,7 @@ fn can_inject(test: &str) -> bool {
         .status()
         .is_ok_and(|status| status.success());
     if !works {
-        writeln!(std::io::stderr(), "SKIPPED {test}: it needs strace").unwrap();
+        skip(test, "it needs strace");
     }
     works
 }

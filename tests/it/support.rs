@@ -20,10 +20,13 @@ pub fn shared(test: &str) -> Option<PathBuf> {
     if folder.join("data").is_dir() {
         return Some(folder.canonicalize().unwrap());
     }
-    // Written past the test runner's capture, so that it shows on a passing run.
-    writeln!(std::io::stderr(), "SKIPPED {test}: no third-party data at {}", folder.display())
-        .unwrap();
+    skip(test, &format!("no third-party data at {}", folder.display()));
     None
+}
+
+/// Written past the test runner's capture, so that it shows on a passing run.
+pub fn skip(test: &str, reason: &str) {
+    std::io::stderr().write_all(format!("SKIPPED {test}: {reason}\n").as_bytes()).unwrap();
 }
 
 pub struct Sandbox(TempDir);
@@ -144,6 +147,7 @@ impl Said {
 
     /// The same for an invalid scenario.
     #[track_caller]
+    #[expect(clippy::wrong_self_convention, reason = "it is an assertion, not a question")]
     pub fn is_refused(self, code: &str, parts: &[&str]) -> Said {
         self.exits(2).complains(&[&format!("error[{code}]")]).complains(parts)
     }

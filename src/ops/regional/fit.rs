@@ -69,6 +69,9 @@ enum Update {
     Geometric,
 }
 
+/// A group's cells, and the balancing behind them if one was needed.
+type GroupFit = (Vec<f64>, Option<(Problem, Balanced)>);
+
 impl Op for RegionalFit {
     const NAME: &'static str = "regional_fit";
     const OUTPUTS: &'static [Output] = &[
@@ -135,7 +138,7 @@ impl RegionalFit {
     }
 
     /// `totals` are those of the group's sectors and of its regions.
-    fn fit_group(&self, seed: Array, totals: [Array; 2], fixed: Option<Array>, audit: &mut Audit) -> Result<(Vec<f64>, Option<(Problem, Balanced)>)> {
+    fn fit_group(&self, seed: Array, totals: [Array; 2], fixed: Option<Array>, audit: &mut Audit) -> Result<GroupFit> {
         let [by_sector, by_region] = totals.each_ref().map(|totals| number::sum(totals.values().iter().copied()));
         if Tolerance::relative(1e-10).excess(by_sector, by_region, by_sector.abs().max(totals[1].largest())) > 1.0 {
             let message = format!("its sectors add up to {}, but its regions to {}", number::seen(by_sector), number::seen(by_region));

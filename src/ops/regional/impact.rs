@@ -112,6 +112,7 @@ enum Trade {
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[expect(clippy::enum_variant_names, reason = "they are the words of a scenario")]
 enum Closure {
     /// The deficit stays.
     #[default]

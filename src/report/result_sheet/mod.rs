@@ -2,12 +2,12 @@
 
 mod cells;
 
-use rust_xlsxwriter::{Format, FormatAlign, Formula, Worksheet};
+use rust_xlsxwriter::{Format, Worksheet};
 
 use self::cells::{Side, write_header, write_row, write_totals, write_value};
-use super::layout::{Layout, caption, heading, positions};
+use super::layout::{Layout, caption, positions};
 use super::style::{self, MOST_COLUMNS, MOST_ROWS, NO_VALUE};
-use crate::data::{Column, Diagnostic, Dim, Result, Table, number};
+use crate::data::{Column, Diagnostic, Dim, Result, Table};
 use crate::scenario::SheetSpec;
 
 /// Text is spread over at least this many characters, however narrow the table.
