@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from harness import Floats, Row, bench, labels, print_rows, require_close
+from harness import REPEATS, Floats, Row, bench, labels, print_rows, require_close
 
 GROUPS = 10
 SINGLE = ["government", "investment", "world", "tax_output", "tax_import", "tax_product"]
@@ -67,7 +67,7 @@ def solve(sectors: int) -> tuple[float, float]:
         accounts = pd.DataFrame({"account": names, "role": roles})
         accounts.to_csv(folder.folder / "accounts.csv", index=False)
         folder.scenario(SCENARIO)
-        runs = [folder.run("--force")[:2] for _ in range(3)]
+        runs = [folder.run("--force")[:2] for _ in range(REPEATS)]
         new = folder.values("reform.sam")
     require_close(new.sum(axis=0), new.sum(axis=1), 1e-9)
     if np.any(new[names.index("tax_import")] != 0):

@@ -77,8 +77,9 @@ steps:
       # Home debt is not indexed, so inflation has real effects
       tr_nom[household='high']: 0.04 * (home_debt - home_debt0 * numeraire)
       gov_to_row: foreign_rate * foreign_debt
-      gov_vol: 1 + $shift * t / 20
-      tr: tr0 * (1 - gov_cons0 / sum(tr0) * $shift * t / 20)
+      # Public spending grows by 1.5 % a year
+      gov_vol: 1.015 ^ t * (1 + $shift * t / 20)
+      tr: 1.015 ^ t * tr0 * (1 - gov_cons0 / sum(tr0) * $shift * t / 20)
   growth:
     op: compute
     expr: 100 * ((1 + path[period=2045, measure='percent_change', variable=[gdp_real, cpi, rer]] / 100) ^ (1 / 20) - 1)

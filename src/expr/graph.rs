@@ -2,10 +2,13 @@
 
 use super::functions::Cellwise;
 use super::syntax::Operator;
-use crate::data::{Diagnostic, Result, number};
+use crate::data::{Diagnostic, Result, memory, number};
 
 /// The most operations in one graph, about 3 GB.
 const MOST_NODES: usize = 60_000_000;
+
+/// What an operation takes while it is recorded and solved, in numbers of 8 bytes.
+const CELLS_PER_NODE: usize = 8;
 
 /// A number, or a node of a [`Graph`].
 ///
@@ -183,7 +186,9 @@ impl Graph {
 
     pub(super) fn require_room(&self, more: usize) -> Result<()> {
         if self.len() + more <= MOST_NODES {
-            return Ok(());
+            return memory::require_cells(CELLS_PER_NODE * more, || {
+                "recording the model's equations".to_owned()
+            });
         }
         Err(Diagnostic::new(
             "too_large",

@@ -3,7 +3,7 @@
 use faer::{Mat, c64};
 use indexmap::{IndexMap, IndexSet};
 
-use crate::data::{Array, Diagnostic, Result};
+use crate::data::{Array, Diagnostic, Result, memory};
 use crate::methods::equations::{Formula, Formulas, Linear, Scope, System, Values};
 use crate::methods::linear::Lu;
 
@@ -84,6 +84,7 @@ impl ReducedForm {
 
         let count = solved.len();
         let (order, factors) = structure.factorised(count)?;
+        memory::require_cells(3 * count * (count + terms.len()), || "the reduced form".to_owned())?;
         let mut right = vec![vec![0.0; count]; 1 + terms.len()];
         for (at, row) in structure.rows.iter().enumerate() {
             right[0][at] = -structure.constants[at];
@@ -151,6 +152,7 @@ impl ReducedForm {
         if states.is_empty() {
             return Ok(Vec::new());
         }
+        memory::require_cells(3 * states.len().pow(2), || "finding the roots".to_owned())?;
         let states: Vec<_> = states.into_iter().collect();
         let companion =
             Mat::from_fn(states.len(), states.len(), |i, j| match (states[i].0, states[j]) {

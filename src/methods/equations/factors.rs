@@ -80,9 +80,19 @@ impl Factors {
     }
 }
 
+fn is_dense(size: usize, entries: usize) -> bool {
+    size <= ALWAYS_DENSE || entries > size * size / 20
+}
+
+/// The least memory, in numbers, for a block whose rows have so many derivatives.
+pub fn cells_needed(rows: impl ExactSizeIterator<Item = usize>) -> usize {
+    let (size, entries) = (rows.len(), rows.sum::<usize>());
+    5 * entries + if is_dense(size, entries) { size * size } else { 0 }
+}
+
 impl Triangles {
     fn new(size: usize, entries: &[Triplet<usize, usize, f64>]) -> Option<Triangles> {
-        if size <= ALWAYS_DENSE || entries.len() > size * size / 20 {
+        if is_dense(size, entries.len()) {
             let mut matrix = Mat::zeros(size, size);
             entries.iter().for_each(|entry| matrix[(entry.row, entry.col)] += entry.val);
             return Lu::of_owned(matrix).ok().map(Triangles::Dense);

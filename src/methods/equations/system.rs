@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 
 use super::blocks::{self, Block, Unmatched};
 use super::derivatives::Derivatives;
-use super::factors::{Dependence, Factors};
+use super::factors::{self, Dependence, Factors};
 use super::newton::{Failure, Newton};
 use super::{Formula, Limits, Row, Scope};
-use crate::data::{Array, Diagnostic, Result, number, text};
+use crate::data::{Array, Diagnostic, Result, memory, number, text};
 use crate::expr::{Expression, Graph, Symbol};
 
 /// Free all unknowns first, then require the equations.
@@ -130,8 +130,8 @@ impl<'a> System<'a> {
         let (needed, all): (_, Vec<usize>) =
             (derivatives.needed(), (0..self.unknowns.len()).collect());
         let names = Names { equations: &self.equations, unknowns: &self.unknowns };
-        let blocks = names
-            .order(&derivatives.rows(&self.roots, &all, &needed, |_| true, None), all.len())?;
+        let pattern = derivatives.rows(&self.roots, &all, &needed, |_| true, None);
+        let blocks = names.order(&pattern, all.len())?;
 
         // A node is worked out with the last block that it depends on.
         let (mut stage, mut nodes) = (vec![0u32; graph.len()], vec![Vec::new(); blocks.len()]);
@@ -148,6 +148,14 @@ impl<'a> System<'a> {
             nodes[stage[node] as usize].push(node);
         }
 
+        let largest = blocks
+            .iter()
+            .map(|block| factors::cells_needed(block.equations.iter().map(|&at| pattern[at].len())))
+            .max();
+        memory::require_cells(largest.unwrap_or(0), || {
+            "solving the largest block of equations".to_owned()
+        })?;
+        drop(pattern);
         let mut values = self.start.clone();
         values.resize(graph.len(), 0.0);
         let (mut scales, mut iterations) = (vec![0.0; self.roots.len()], 0);

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::arguments::period_dim;
-use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance, cell_count, text};
+use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance, room_for, text};
 use crate::methods::equations::Calendar;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
@@ -86,7 +86,7 @@ impl ExtrapolateHarmonic {
             })?;
         }
         let square = vec![past.clone(), past.user_side()];
-        cell_count(&square)?;
+        room_for(&square)?;
         sheet.constant("smoother", "the value's weight in the moving lines", Array::new(square, smoother(count, window))?);
         let differences = (0..(count - 1) * count).map(|at| [-1.0, 1.0].get((at % count).wrapping_sub(at / count)).copied().unwrap_or(0.0));
         sheet.constant("difference", "", Array::new(vec![later.clone(), past.user_side()], differences.collect())?);

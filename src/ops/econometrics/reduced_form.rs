@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::arguments::{Equations, Model, Names, named_values};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, Tolerance, cell_count, number};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, Tolerance, room_for, number};
 use crate::expr::VARIABLE;
 use crate::methods::equations::Formula;
 use crate::methods::{econometrics, linear};
@@ -120,7 +120,7 @@ impl Op for ReducedForm {
         let dims = vec![Dim::of(VARIABLE, &form.endogenous), Dim::of("exogenous", &form.exogenous)];
         let array = |matrix: &Mat<f64>| Array::new(dims.clone(), linear::row_major(matrix.as_ref()));
         let horizon = Dim::of("horizon", (0..=self.horizon.unwrap_or(10)).map(|h| h.to_string()));
-        cell_count(&[dims.clone(), vec![horizon.clone()]].concat())?;
+        room_for(&[dims.clone(), vec![horizon.clone()]].concat())?;
         let interim = form.interim(horizon.len() - 1);
         let mut total = Mat::zeros(dims[0].len(), dims[1].len());
         let cumulative = interim.iter().map(|effect| {
