@@ -23,7 +23,8 @@ enum Origin<'a> {
     Input(&'a Input),
     Constant,
     Formula(Expression, Box<OnceCell<Explainer>>),
-    Solved(Explain<'a>),
+    /// With the entries that it rests on, if those are not all of them.
+    Solved(Explain<'a>, Option<Vec<String>>),
 }
 
 struct Entry<'a> {
@@ -152,14 +153,26 @@ impl<'a> Worksheet<'a> {
         array: Array,
         explain: impl Fn(&Worksheet<'a>, &Trail, &Cell) -> Result<Term> + 'a,
     ) -> Array {
-        self.insert(name, "", array, Origin::Solved(Box::new(explain)))
+        self.insert(name, "", array, Origin::Solved(Box::new(explain), None))
+    }
+
+    /// The same for an array that rests on the entries `basis` alone.
+    pub fn solved_from<S: AsRef<str>>(
+        &mut self,
+        name: &str,
+        array: Array,
+        basis: &[S],
+        explain: impl Fn(&Worksheet<'a>, &Trail, &Cell) -> Result<Term> + 'a,
+    ) -> Array {
+        let basis = basis.iter().map(|name| name.as_ref().to_owned()).collect();
+        self.insert(name, "", array, Origin::Solved(Box::new(explain), Some(basis)))
     }
 
     /// The same for an array that depends on the whole of the entries `basis`.
     pub fn derived(&mut self, name: &str, how: &str, array: Array, basis: &[&str]) -> Array {
         let (how, values, basis): (String, Array, Vec<String>) =
             (how.to_owned(), array.clone(), basis.iter().map(|name| (*name).to_owned()).collect());
-        self.solved(name, array, move |sheet, trail, cell| {
+        self.solved_from(name, array, &basis.clone(), move |sheet, trail, cell| {
             Ok(Term::derived(&how, values.get(cell)?, sheet.wholes(trail, &basis)))
         })
     }
@@ -333,7 +346,10 @@ impl<'a> Worksheet<'a> {
                 Some(Origin::Formula(expression, _)) => seen.extend(
                     expression.references().iter().map(|reference| reference.name.as_str()),
                 ),
-                Some(Origin::Solved(_)) => return trail.all_inputs(),
+                Some(Origin::Solved(_, Some(basis))) => {
+                    seen.extend(basis.iter().map(String::as_str))
+                }
+                Some(Origin::Solved(_, None)) => return trail.all_inputs(),
                 Some(Origin::Constant) | None => {}
             }
             next += 1;
@@ -347,7 +363,7 @@ impl<'a> Worksheet<'a> {
         let term = match &entry.origin {
             Origin::Input(input) => trail.cell(input, &cell)?,
             Origin::Constant => Term::constant(entry.array.get(&cell)?),
-            Origin::Solved(explain) => explain(self, trail, &cell)?,
+            Origin::Solved(explain, _) => explain(self, trail, &cell)?,
             Origin::Formula(expression, explainer) => {
                 let values = self.references(expression)?;
                 let mut term = explainer

@@ -178,3 +178,20 @@ fn the_programme_is_solved_in_any_units_and_refused_without_an_optimum() {
         .run()
         .fails("unbounded_programme", &["`s1`"]);
 }
+
+#[test]
+fn a_price_is_traced_only_to_what_it_rests_on() {
+    let sandbox = two_sectors(
+        SOUND,
+        "op: cost_push_prices, flows: z, primary_inputs: \"stack(row, wages=v)\", shocks: 1.1, baskets: budgets",
+    );
+    sandbox.edit(
+        "s.yaml",
+        "steps:\n",
+        "  budgets: {values: {a: 3, b: 4}, rows: [sector]}\nsteps:\n",
+    );
+    sandbox.run().ok();
+    let traced = |cell| sandbox.mezo(&["trace", "s.yaml", cell]).ok().stdout;
+    assert!(!traced("m[sector='a']").contains("budgets"));
+    assert!(traced("m.basket_prices").contains("budgets"));
+}

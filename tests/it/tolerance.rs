@@ -116,7 +116,7 @@ fn the_sample_does_not_depend_on_the_threads() {
     let shown = |threads: &str| {
         let sandbox = two_sectors(
             TIGHT,
-            "op: monte_carlo, coefficients: z, seed: 5, draws: 300, distribution: normal",
+            "op: monte_carlo, coefficients: z, seed: 18446744073709551615, draws: 300, distribution: normal",
         );
         let done = sandbox
             .command(&["show", "s.yaml", "m", "--format", "csv"])

@@ -7,9 +7,12 @@ use faer::{Col, Mat, MatRef, c64};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 
-use crate::data::{Diagnostic, Result, text};
+use crate::data::{Diagnostic, Result, memory, text};
 
-const MOST_POWER_STEPS: usize = 300;
+/// Beyond this many steps, and two for each sector, the general eigensolver is the cheaper way.
+const POWER_STEPS: usize = 300;
+/// The general eigensolver holds about this many matrices, counting a complex one as two.
+const WORKING_MATRICES: usize = 8;
 /// Roots closer than this share of the largest count as one repeated root.
 const SAME_ROOT: f64 = 1e-7;
 
@@ -23,6 +26,12 @@ pub struct Dominant {
 fn failed<E>(_: E) -> Diagnostic {
     Diagnostic::new("no_dominant_root", "the eigenvalues do not converge")
         .help("Look for cells of extreme size.")
+}
+
+fn require_room(matrix: MatRef<f64>) -> Result<()> {
+    memory::require_cells(WORKING_MATRICES * matrix.nrows().pow(2), || {
+        format!("the eigenvalues of {} sectors", matrix.nrows())
+    })
 }
 
 /// By falling modulus, then real part, then imaginary part; differences within rounding are ties.
@@ -43,6 +52,7 @@ pub fn eigenvalues(matrix: MatRef<f64>) -> Result<Vec<c64>> {
     if matrix.norm_max() == 0.0 {
         return Ok(vec![c64::new(0.0, 0.0); matrix.nrows()]);
     }
+    require_room(matrix)?;
     let values = matrix.eigenvalues().map_err(failed)?;
     Ok(order(&values).into_iter().map(|at| values[at]).collect())
 }
@@ -62,6 +72,7 @@ pub fn roots(matrix: MatRef<f64>) -> Result<Vec<Root>> {
             .map(|value| Root { value, vectors: vectors() })
             .collect());
     }
+    require_room(matrix)?;
     let (left, right) =
         (matrix.transpose().eigen().map_err(failed)?, matrix.eigen().map_err(failed)?);
     let values: Vec<c64> = right.S().column_vector().iter().copied().collect();
@@ -85,7 +96,7 @@ pub fn roots(matrix: MatRef<f64>) -> Result<Vec<Root>> {
 fn power(matrix: MatRef<f64>, start: impl Fn(usize) -> f64) -> Option<(f64, Col<f64>)> {
     let mut vector = Col::from_fn(matrix.nrows(), start);
     vector /= vector.sum();
-    for _ in 0..MOST_POWER_STEPS {
+    for _ in 0..POWER_STEPS + 2 * matrix.nrows() {
         let image = matrix * &vector;
         let root = image.sum();
         if root <= 0.0 {

@@ -14,7 +14,9 @@ use faer::{Mat, MatMut, MatRef};
 
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, number, room_for, text};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, memory, number, room_for, text,
+};
 
 /// Below this size a factorisation costs next to nothing.
 const SMALLEST_FOR_GMRES: usize = 300;
@@ -165,8 +167,10 @@ impl Leontief {
     /// `(I - A)^-1`, as `[d..., to_d...]`. It is tested on a vector, as the full product would cost as much again.
     pub fn inverse(&self, audit: &mut Audit) -> Result<Array> {
         let size = self.size();
+        let factors = self.factors()?;
+        memory::require_cells(size * size, || format!("the Leontief inverse of {size} sectors"))?;
         let mut values = vec![0.0; size * size];
-        self.factors()?.invert_into(MatMut::from_column_major_slice_mut(&mut values, size, size));
+        factors.invert_into(MatMut::from_column_major_slice_mut(&mut values, size, size));
         let probe = Mat::from_fn(size, 1, |at, _| 1.0 + (at % 7) as f64 / 7.0);
         let image = linear::matrix(&values, size, size) * &probe;
         let (again, scale) =
@@ -187,6 +191,11 @@ impl Leontief {
     }
 
     fn factors(&self) -> Result<&Lu> {
+        if self.factors.get().is_none() {
+            memory::require_cells(self.size().pow(2), || {
+                format!("factoring I - A for {} sectors", self.size())
+            })?;
+        }
         let factors = self.factors.get_or_init(|| {
             let entry =
                 |column, row| f64::from(u8::from(row == column)) - self.coefficient(row, column);

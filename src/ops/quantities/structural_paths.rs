@@ -102,7 +102,7 @@ impl Model for StructuralPaths {
             let paths = search.supply_chains(demand.values(), intensity.values(), bound.values(), self.cutoff.unwrap_or(0.001) * total.abs())?;
             let dim = direct(sheet, &paths, &names)?;
             let sectors = sheet.sectors.clone();
-            sheet.solved("listed", Array::new(vec![dim.clone()], paths.iter().map(|path| path.value).collect())?, move |sheet, trail, cell| {
+            sheet.solved_from("listed", Array::new(vec![dim.clone()], paths.iter().map(|path| path.value).collect())?, &["A", "y", "s"], move |sheet, trail, cell| {
                 let path = &paths[dim.locate(cell.label("path")?)?].accounts;
                 let (first, last) = (Cell::at(&sectors, path[0]), Cell::at(&sectors, path[path.len() - 1]));
                 Ok(Term::product([sheet.term(trail, "y", &first)?, sheet.term(trail, "direct", cell)?, sheet.term(trail, "s", &last)?]))
@@ -134,7 +134,7 @@ fn direct(sheet: &mut Sheet, paths: &[Path], names: &Dim) -> Result<Dim> {
     let links: Vec<Vec<usize>> = paths.iter().map(offsets).collect();
     let products = links.iter().map(|links| links.iter().map(|&at| coefficients.values()[at]).product()).collect();
     let labels = dim.clone();
-    sheet.solved("direct", Array::new(vec![dim.clone()], products)?, move |sheet, trail, cell| {
+    sheet.solved_from("direct", Array::new(vec![dim.clone()], products)?, &["A"], move |sheet, trail, cell| {
         let terms = links[labels.locate(cell.label("path")?)?].iter().map(|&at| sheet.term(trail, "A", &coefficients.cell(at)));
         Ok(Term::product(terms.collect::<Result<Vec<_>>>()?).labelled("the coefficients along the path"))
     });

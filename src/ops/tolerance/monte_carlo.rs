@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::error_propagation::{self, TARGETS};
 use super::errors::{productive_system, read_coefficients, read_tolerance};
 use crate::data::written::OneOrMany;
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, cell_count, number};
+use crate::data::{memory, Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, cell_count, number};
 use crate::methods::leontief::{Leontief, Side, eigen};
 use crate::methods::linear;
 use crate::methods::tolerance::sampling::{ErrorDistribution, Sampler, statistics};
@@ -50,8 +50,10 @@ const BATCH: usize = 64;
 pub struct MonteCarlo {
     /// Input coefficients, `[d..., to_d...]`.
     coefficients: Input,
-    /// The start of the random stream.
-    seed: u64,
+    /// The start of the random stream, a whole number of up to 64 bits.
+    // Read as text, since other whole numbers in a scenario end at 53 bits.
+    #[schemars(with = "u64")]
+    seed: String,
     /// Final demand, `[d...]`.
     demand: Option<Input>,
     /// Satellites per unit of output, `[d...]` and any more dimensions.
@@ -86,7 +88,8 @@ impl Op for MonteCarlo {
     const OUTPUTS: &'static [Output] = &[TARGETS[0], TARGETS[1], TARGETS[2], TARGETS[3], TARGETS[4], Output::new("accepted", "The number of draws that were productive.")];
 
     fn validate(&self) -> Result<()> {
-        error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])?;
+        self.seed()?;
+error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])?;
         require_keys(self.demand.is_some() || self.keep != KeptTotals::Margins, "`keep: margins` needs `demand`")?;
         require_option(self.draws.is_none_or(|draws| (2..=10_000_000).contains(&draws)), "draws", "between 2 and 10000000")?;
         require_option(self.quantiles().iter().all(|share| (0.0..=1.0).contains(share)), "quantiles", "between 0 and 1")?;
@@ -113,7 +116,7 @@ impl Op for MonteCarlo {
             coefficients: targets.coefficients.values(),
             tolerances: tolerances.values(),
             distribution: self.distribution,
-            seed: self.seed,
+            seed: self.seed()?,
             keeps_column_sums: self.keep != KeptTotals::Nothing,
             outputs,
         };
@@ -142,7 +145,11 @@ impl Op for MonteCarlo {
 }
 
 impl MonteCarlo {
-    fn draws(&self) -> usize {
+    fn seed(&self) -> Result<u64> {
+        self.seed.parse().map_err(|_| Diagnostic::new("invalid_value", "`seed` must be a whole number from 0 to 2^64 - 1").at_argument("seed"))
+    }
+
+fn draws(&self) -> usize {
         self.draws.unwrap_or(1000)
     }
 
@@ -170,10 +177,7 @@ impl MonteCarlo {
     /// The targets of each productive draw, in order.
     fn sample(&self, sampler: &Sampler, targets: &Targets, width: usize, step: &mut Step) -> Result<Vec<Vec<f64>>> {
         let (draws, mut sample, mut cut) = (self.draws(), Vec::new(), 0);
-        if draws.saturating_mul(width) > 1 << 29 {
-            let message = format!("{draws} draws of {width} results each are too many to keep for the quantiles");
-            return Err(Diagnostic::new("too_large", message).help("Take fewer draws, or do without the inverse.").at_argument("draws"));
-        }
+        memory::require_cells(draws.saturating_mul(width), || format!("keeping {draws} draws of {width} results for the quantiles"))?;
         for start in (0..draws).step_by(BATCH) {
             let end = draws.min(start + BATCH);
             let batch: Vec<Result<_>> = (start..end).into_par_iter().map(|draw| sampler.draw(draw).and_then(|(cells, cut)| Ok((targets.of(cells)?, cut)))).collect();

@@ -124,7 +124,7 @@ impl Model for Perturbation {
         for (name, round, digits) in self.roundings() {
             let (coefficients, name) = (sheet.value("A")?, format!("_{name}"));
             let rounded = coefficients.map(|cell| round(cell, digits));
-            sheet.solved(&format!("changed{name}"), rounded.clone(), move |sheet, trail, cell| {
+            sheet.solved_from(&format!("changed{name}"), rounded.clone(), &["A"], move |sheet, trail, cell| {
                 Ok(crate::data::Term::function("rounded", rounded.get(cell)?, [sheet.term(trail, "A", cell)?]))
             });
             cases.push(name);

@@ -194,11 +194,13 @@ impl<'a> Chain<'a> {
 /// Defines a factor's two observations, and returns the first.
 fn observe<'a>(op: &Decompose, sheet: &mut Sheet<'a>, factor: usize, input: &'a Input) -> Result<Array> {
     let array = sheet.inputs.array(input)?;
-    for (state, label) in [(0, &op.from), (1 << factor, &op.to)] {
+    let both = sheet.fresh_name();
+ sheet.input_as(&both, input, array.clone());
+ for (state, label) in [(0, &op.from), (1 << factor, &op.to)] {
         let picked = if array.find_axis(&op.over).is_some() { array.pick(&op.over, label)? } else { array.clone() };
         picked.require_finite(&format!("{} in `{label}`", input.name()))?;
         let (over, label) = (op.over.clone(), label.clone());
-        sheet.solved(&observed(factor, state), picked, move |_, trail, cell| trail.cell(input, &cell.with(&over, &label)));
+        sheet.solved_from(&observed(factor, state), picked, &[&both], move |_, trail, cell| trail.cell(input, &cell.with(&over, &label)));
     }
     sheet.value(&observed(factor, 0))
 }

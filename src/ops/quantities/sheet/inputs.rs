@@ -91,9 +91,14 @@ impl<'a> Sheet<'a> {
             None => Array::filled(dims.to_vec(), MISSING)?,
         };
         let given = stated.map(|value| f64::from(u8::from(!value.is_nan())));
-        self.solved(
+        let basis = self.fresh_name();
+        if let Some(input) = input {
+            self.input_as(&basis, input, stated.clone());
+        }
+        self.solved_from(
             name,
             stated.map(|value| if value.is_nan() { default } else { value }),
+            &[basis],
             move |_, trail, cell| match input
                 .filter(|_| stated.get(cell).is_ok_and(|value| !value.is_nan()))
             {

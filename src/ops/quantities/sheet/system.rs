@@ -69,7 +69,8 @@ impl<'a> Sheet<'a> {
         let solution = Array::new(given.dims().to_vec(), linear::row_major(solution.as_ref()))?;
         let (label, users): (String, Vec<Dim>) =
             (label.to_owned(), solver.dims.iter().map(Dim::user_side).collect());
-        Ok(self.solved(name, solution, move |sheet, trail, cell| {
+        let rests_on = [&basis[..], std::slice::from_ref(&source)].concat();
+        Ok(self.solved_from(name, solution, &rests_on, move |sheet, trail, cell| {
             let own = cell.offset(&solver.dims)?;
             let line = solver.inverse_line(
                 if side == Side::Prices { Side::Quantities } else { Side::Prices },
