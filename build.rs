@@ -21,7 +21,9 @@ fn main() -> io::Result<()> {
         let _ = writeln!(code, "pub const {constant}: &[Builtin] = &[");
         for file in files(&root.join(folder))? {
             let name = file.file_stem().unwrap_or_default().to_string_lossy();
-            let _ = writeln!(code, "Builtin {{ name: {name:?}, text: include_str!({file:?}) }},");
+            // The text itself, since a path would go stale in a target folder that checkouts share.
+            let text = fs::read_to_string(&file)?;
+            let _ = writeln!(code, "Builtin {{ name: {name:?}, text: {text:?} }},");
         }
         code.push_str("];\n");
     }

@@ -3,11 +3,11 @@ recipe: investment_bridge
 title: Estimates investment by product and investing industry, in layers of basic prices, duties and taxes.
 note: |
   Three balancings (Révész 2017, section 4.3). The investors' totals must add up to the products' totals plus their taxes.
-  Each investor's taxes follow the tax rates of what it bought in the seed; the paper gives no formula for that, nor the seeds of the two layers.
+  Each investor's taxes follow the tax rates of what it bought in the prior; the paper gives no formula for that, nor the priors of the two layers.
 params:
   products: sector
 inputs:
-  seed: Investment in an earlier year, on products and investors.
+  prior: Investment in an earlier year, on products and investors.
   product_totals: Investment in each product, with imports and duties but before product taxes.
   taxes: Taxes less subsidies on the investment in each product.
   duties: Import duties on the investment in each product.
@@ -17,15 +17,15 @@ steps:
   tax_rates: {op: compute, expr: "divide(taxes, product_totals, 0)"}
   investor_tax_rates:
     op: compute
-    note: The mean tax rate of what each investor bought in the seed.
-    expr: divide(sum(seed * tax_rates, ${products}), sum(seed, ${products}), 0)
+    note: The mean tax rate of what each investor bought in the prior.
+    expr: divide(sum(prior * tax_rates, ${products}), sum(prior, ${products}), 0)
   tax_key: {op: compute, expr: investor_totals * investor_tax_rates / (1 + investor_tax_rates)}
   investor_taxes: {op: compute, expr: "tax_key * divide(sum(taxes), sum(tax_key), 0)"}
   investor_duties: {op: compute, expr: "duty_key * divide(sum(duties), sum(duty_key), 0)"}
   before_taxes:
     op: balance
     note: The investors' totals less their taxes must add up to the products' totals.
-    prior: seed
+    prior: prior
     row_totals: product_totals
     col_totals: investor_totals - investor_taxes
     method: ras

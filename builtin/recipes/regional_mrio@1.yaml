@@ -45,7 +45,7 @@ steps:
   old_output:
     op: regional_fit
     note: "Step 1: base-year output follows employment, within each group's statistics."
-    seed: employment
+    prior: employment
     sector_totals: base_output
     group_totals: base_group_output
     groups: groups
@@ -53,7 +53,7 @@ steps:
   old_value_added:
     op: regional_fit
     note: "Step 2: base-year value added starts from the national ratio to output."
-    seed: old_output * divide(base_value_added, base_output, 0)
+    prior: old_output * divide(base_value_added, base_output, 0)
     sector_totals: base_value_added
     group_totals: base_group_value_added
     groups: groups
@@ -61,7 +61,7 @@ steps:
   value_added:
     op: regional_fit
     note: "Steps 3 and 4: value added is brought up to the table's year."
-    seed: old_value_added
+    prior: old_value_added
     update: geometric
     sector_totals: sum(table.value_added, component)
     group_totals: group_value_added

@@ -80,7 +80,7 @@ steps:
   at_agents_prices: {op: revalue, input: by_sector, margins: margins, deduct: $deduct}
   fitted_consumption:
     op: reconcile
-    seed: at_agents_prices
+    prior: at_agents_prices
     row_totals: consumption_totals
     proxies: proxies
     items: item_seed
@@ -104,7 +104,7 @@ steps:
   group_labour:
     op: reconcile
     note: Personal income, pensions included, stands in for a group's labour income.
-    seed: income_by_sector
+    prior: income_by_sector
     row_totals: labour_totals
     column_key: sum(income_seed, industry)
     zero_rows: $zero_rows
@@ -114,7 +114,7 @@ steps:
   household_labour:
     op: reconcile
     note: Each sector's labour cost goes to the households that work in it.
-    seed: income_by_sector
+    prior: income_by_sector
     row_totals: labour_totals
     zero_rows: $zero_rows
     negatives: $negatives

@@ -3,10 +3,10 @@ recipe: update_bridge
 title: Fits a bridge matrix, such as products by consumption categories, to another year or country.
 note: |
   RAS around any known cells (Révész 2017, section 4.3). Taxes, duties and subsidies may be among the rows; fix their negative cells.
-  A published bridge of another year is a far better seed than a concordance. The result can serve as the `concordance` of a `map` step.
+  A published bridge of another year is a far better prior than a concordance. The result can serve as the `concordance` of a `map` step.
 inputs:
-  seed: {note: "The bridge to start from, on products and categories.", optional: true}
-  concordance: {note: "In place of `seed`: a table of links from categories to products, each with the same weight.", optional: true}
+  prior: {note: "The bridge to start from, on products and categories.", optional: true}
+  concordance: {note: "In place of `prior`: a table of links from categories to products, each with the same weight.", optional: true}
   row_totals: The new total of each product.
   col_totals: The new total of each category, at purchasers' prices.
   fixed: {note: "Known cells of any sign; a missing cell is free.", optional: true}
@@ -24,10 +24,10 @@ steps:
     split: equal
     coarse: $coarse
     when: concordance
-  prior: {op: compute, expr: links.bridge, when: concordance, otherwise: seed}
+  start: {op: compute, expr: links.bridge, when: concordance, otherwise: prior}
   bridge:
     op: balance
-    prior: prior
+    prior: start
     row_totals: row_totals
     col_totals: col_totals
     fixed: fixed

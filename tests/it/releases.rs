@@ -2,9 +2,9 @@
 
 use crate::support::{Sandbox, assert_close};
 
-const FIRST: &str = "20261220-023941-982-f7ae";
-const FAILED: &str = "20261220-023942-087-d23e";
-const LAST: &str = "20261220-023942-180-bba7";
+const FIRST: &str = "20261220-030824-106-e62b";
+const FAILED: &str = "20261220-030824-578-5292";
+const LAST: &str = "20261220-030824-842-6b50";
 
 fn stored_by_0_1() -> Sandbox {
     let sandbox = Sandbox::copy_of("tests/fixtures/release_0_1");

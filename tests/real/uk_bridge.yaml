@@ -7,8 +7,8 @@ sources:
   old: {file: $shared/data/classifications/uk_cpa_by_coicop_2015.csv, rows: [sector], columns: [category], cite: ONS supply and use tables}
   real: {file: $shared/data/classifications/uk_cpa_by_coicop_2019.csv, rows: [sector], columns: [category], cite: ONS supply and use tables}
 steps:
-  updated: &update {op: update_bridge, seed: old, row_totals: "sum(real, category)", col_totals: "sum(real, sector)"}
-  from_links: {<<: *update, seed: old > 0}
+  updated: &update {op: update_bridge, prior: old, row_totals: "sum(real, category)", col_totals: "sum(real, sector)"}
+  from_links: {<<: *update, prior: old > 0}
   unchanged: {op: map, input: "sum(real, sector)", concordance: old}
   errors:
     op: compute

@@ -36,7 +36,7 @@ pub struct ExtrapolateTrend {
     /// The series, with two years or more.
     input: Input,
     /// The dimension of time, whose labels are numbers. Default: `year`.
-    over: Option<String>,
+    period: Option<String>,
     /// The year to forecast.
     target_year: f64,
     /// The form of the trend.
@@ -77,8 +77,8 @@ impl Timeline {
 
 impl ExtrapolateTrend {
     fn timeline<'a>(&self, inputs: Inputs<'a>) -> Result<(&'a Dim, Timeline)> {
-        let time = inputs.numbers(&self.input)?.dim(self.over.as_deref().unwrap_or("year"));
-        let time = time.map_err(|error| error.help("Name the dimension of time with `over`."))?;
+        let time = inputs.numbers(&self.input)?.dim(self.period.as_deref().unwrap_or("year"));
+        let time = time.map_err(|error| error.help("Name the dimension of time with `period`."))?;
         let years = time.labels.iter().map(|label| {
             number::parse(label).filter(|year| year.is_finite()).ok_or_else(|| {
                 Diagnostic::new(

@@ -13,7 +13,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// The rows of each group of sectors are balanced to `sector_totals` and to that group's row of
 /// `group_totals`. A group of one sector simply takes that row.
 ///
-/// With `update: geometric`, each seed cell is first multiplied by the geometric mean of the growth
+/// With `update: geometric`, each prior cell is first multiplied by the geometric mean of the growth
 /// of its sector and that of its region. That is a row factor times a column factor, so it cannot
 /// change the result of `ras`; it matters for the additive methods.
 ///
@@ -31,7 +31,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// ```yaml
 /// value_added:
 ///   op: regional_fit
-///   seed: employment
+///   prior: employment
 ///   sector_totals: national_value_added
 ///   group_totals: county_value_added
 ///   groups: sector_groups
@@ -43,7 +43,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct RegionalFit {
     /// The first guess, on [sector, region].
-    seed: Input,
+    prior: Input,
     /// The national figure, on [sector].
     sector_totals: Input,
     /// The regional statistics, on [group, region].
@@ -52,7 +52,7 @@ pub struct RegionalFit {
     groups: Input,
     /// Known cells: an array that is missing or lacks the labels elsewhere.
     fixed: Option<Input>,
-    /// How the seed is brought up to date first.
+    /// How the prior is brought up to date first.
     #[serde(default)]
     update: Update,
     /// The balancing method; `ras` by default.
@@ -76,7 +76,7 @@ impl Op for RegionalFit {
     const NAME: &'static str = "regional_fit";
     const OUTPUTS: &'static [Output] = &[
         Output::new("result", "The indicator, on [sector, region]."),
-        Output::new("seed", "The seed after its update."),
+        Output::new("prior", "The prior after its update."),
     ];
 
     fn run(&self, step: &mut Step) -> Result<()> {
@@ -99,20 +99,20 @@ struct Group {
 impl RegionalFit {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let [sector] = other_dims(inputs, &self.sector_totals, &[], "[sector]")?;
-        let [region] = other_dims(inputs, &self.seed, std::slice::from_ref(&sector), "[sector, region]")?;
+        let [region] = other_dims(inputs, &self.prior, std::slice::from_ref(&sector), "[sector, region]")?;
         let [group] = other_dims(inputs, &self.group_totals, std::slice::from_ref(&region), "[group, region]")?;
         let dims = [sector.clone(), region.clone()];
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         [("s", &sector), ("r", &region), ("g", &group)].into_iter().for_each(|(role, dim)| sheet.dim(role, dim));
-        sheet.input("given", &self.seed, &dims, &self.sector_totals)?;
-        let sector_totals = sheet.input("sector_totals", &self.sector_totals, &dims[..1], &self.seed)?;
-        let group_totals = sheet.input("group_totals", &self.group_totals, &[group.clone(), region], &self.seed)?;
-        let seed = match self.update {
-            Update::None => sheet.define("seed", "", "given")?,
+        sheet.input("given", &self.prior, &dims, &self.sector_totals)?;
+        let sector_totals = sheet.input("sector_totals", &self.sector_totals, &dims[..1], &self.prior)?;
+        let group_totals = sheet.input("group_totals", &self.group_totals, &[group.clone(), region], &self.prior)?;
+        let prior = match self.update {
+            Update::None => sheet.define("prior", "", "given")?,
             Update::Geometric => {
                 sheet.define("sector_growth", "the sector's growth", "divide(sector_totals, sum(given, $r), 0)")?;
                 sheet.define("region_growth", "the region's growth", "divide(sum(group_totals, $g), sum(given, $s), 0)")?;
-                sheet.define("seed", "the updated seed", "given * sqrt(sector_growth * region_growth)")?
+                sheet.define("prior", "the updated prior", "given * sqrt(sector_growth * region_growth)")?
             }
         };
         let fixed = self.fixed.as_ref().map(|fixed| spread_over(inputs.array(fixed)?, &dims, &fixed.name()).map_err(fixed.blame())).transpose()?;
@@ -124,7 +124,7 @@ impl RegionalFit {
             let (cell, mut trail) = (Cell::at(std::slice::from_ref(&group), at), Audit::default());
             let totals = [sector_totals.take(0, &rows)?, group_totals.pick(&group.name, label)?];
             let fixed = fixed.as_ref().map(|fixed| fixed.take(0, &rows)).transpose()?;
-            let (values, solved) = self.fit_group(seed.take(0, &rows)?, totals, fixed, &mut trail).map_err(|error| error.context(format!("the group `{label}`")))?;
+            let (values, solved) = self.fit_group(prior.take(0, &rows)?, totals, fixed, &mut trail).map_err(|error| error.context(format!("the group `{label}`")))?;
             for (&row, values) in rows.iter().zip(values.chunks(dims[1].len())) {
                 result.values_mut()[row * values.len()..][..values.len()].copy_from_slice(values);
             }
@@ -138,7 +138,7 @@ impl RegionalFit {
     }
 
     /// `totals` are those of the group's sectors and of its regions.
-    fn fit_group(&self, seed: Array, totals: [Array; 2], fixed: Option<Array>, audit: &mut Audit) -> Result<GroupFit> {
+    fn fit_group(&self, prior: Array, totals: [Array; 2], fixed: Option<Array>, audit: &mut Audit) -> Result<GroupFit> {
         let [by_sector, by_region] = totals.each_ref().map(|totals| number::sum(totals.values().iter().copied()));
         if Tolerance::relative(1e-10).excess(by_sector, by_region, by_sector.abs().max(totals[1].largest())) > 1.0 {
             let message = format!("its sectors add up to {}, but its regions to {}", number::seen(by_sector), number::seen(by_region));
@@ -149,9 +149,9 @@ impl RegionalFit {
             audit.verify("the known cells of a lone sector are its group's totals", Tolerance::default(), pairs.map(|(&known, &total)| (known, total, total)), |_| String::new())?;
             return Ok((totals[1].values().to_vec(), None));
         }
-        let seed = seed.with_unit(None);
-        let sums = vec![Sums::margin("sector_totals", &seed, &totals[0])?, Sums::margin("group_totals", &seed, &totals[1])?];
-        let mut problem = Problem::new(seed, sums, Options::of(self.balance.unwrap_or(Method::Ras)));
+        let prior = prior.with_unit(None);
+        let sums = vec![Sums::margin("sector_totals", &prior, &totals[0])?, Sums::margin("group_totals", &prior, &totals[1])?];
+        let mut problem = Problem::new(prior, sums, Options::of(self.balance.unwrap_or(Method::Ras)));
         problem.fixed = fixed;
         let balanced = problem.solve(audit)?;
         Ok((balanced.result.values().to_vec(), Some((problem, balanced))))
@@ -161,7 +161,7 @@ impl RegionalFit {
         let Some((problem, balanced)) = &group.solved else {
             return Ok(sheet.term(trail, "group_totals", &cell.joined(&group.cell))?.labelled("the only sector of its group"));
         };
-        let mut terms = CellTerms::new(sheet.term(trail, "seed", cell)?, trail.all_inputs());
+        let mut terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
         if let (Some(fixed), Some(known)) = (&self.fixed, &problem.fixed) {
             terms.limits.extend((!known.get(cell)?.is_nan()).then(|| trail.cell(fixed, cell)).transpose()?);
         }

@@ -27,12 +27,12 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Identities
 ///
-/// Those of [`balance`](balance.md): both sets of totals are met, and each cell is its seed times two
-/// factors. So zeros stay, and rows that are proportional in the seed stay so.
+/// Those of [`balance`](balance.md): both sets of totals are met, and each cell is its prior times two
+/// factors. So zeros stay, and rows that are proportional in the prior stay so.
 ///
 /// # Errors
 ///
-/// - `unknown_proxy`: a proxy that is needed is neither a row of the seed nor a code of `items`.
+/// - `unknown_proxy`: a proxy that is needed is neither a row of the prior nor a code of `items`.
 /// - `pattern_infeasible`: names the rows whose totals exceed those of the groups that have them.
 ///
 /// # Example
@@ -40,7 +40,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// ```yaml
 /// consumption:
 ///   op: reconcile
-///   seed: at_agents_prices
+///   prior: at_agents_prices
 ///   row_totals: gtap_household_purchases
 ///   proxies: builtin:gtap65-proxies-ecoicop1
 ///   items: spending_by_item
@@ -53,12 +53,12 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Reconcile {
     /// The survey's table, on [sector] and the dimensions of the groups. A sector that it lacks is an empty row.
-    seed: Input,
+    prior: Input,
     /// The macro totals, on [sector].
     row_totals: Input,
-    /// The size of each group; by default the sums of the seed's columns.
+    /// The size of each group; by default the sums of the prior's columns.
     column_key: Option<Input>,
-    /// A table with the columns `target` and `proxy`, where a proxy is a sector of the seed or a COICOP code
+    /// A table with the columns `target` and `proxy`, where a proxy is a sector of the prior or a COICOP code
     /// of `items`; or an array that holds the proxy rows themselves.
     proxies: Option<Input>,
     /// The survey by item and group. A proxy code stands for the sum of the items under it.
@@ -71,7 +71,7 @@ pub struct Reconcile {
     zero_rows: ZeroRows,
     /// The share of each row that follows the groups' overall shares, from 0 (default) to 1.
     blend: Option<f64>,
-    /// What happens to a negative cell of the seed.
+    /// What happens to a negative cell of the prior.
     #[serde(default)]
     negatives: Negatives,
     /// Which totals are met.
@@ -118,7 +118,7 @@ impl Op for Reconcile {
         Output::new("result", "The table, in the unit of `row_totals`."),
         Output::new("shares", "Each sector's share of its group; 0 for an empty group.").costly(),
         Output::new("col_totals", "The total that each group's share gives it."),
-        Output::new("seed", "The seed with its proxies, fallbacks and blend.").costly(),
+        Output::new("prior", "The prior with its proxies, fallbacks and blend.").costly(),
         Output::new("row_multipliers", "The factor of each sector.").diagnostic(),
         Output::new("col_multipliers", "The factor of each group.").diagnostic(),
         Output::new("origins", "1 where a sector's row comes from the `survey`, a `proxy` or the `fallback`, on [origin, sector]."),
@@ -153,10 +153,10 @@ impl Op for Reconcile {
 impl Reconcile {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let [sector] = other_dims(inputs, &self.row_totals, &[], "[sector]")?;
-        let given = inputs.numbers(&self.seed)?.leading(&[&sector.name]).map_err(self.seed.blame())?;
+        let given = inputs.numbers(&self.prior)?.leading(&[&sector.name]).map_err(self.prior.blame())?;
         let groups = given.dims()[1..].to_vec();
         if groups.is_empty() {
-            return Err(self.seed.blame()(Diagnostic::new("dimensions_mismatch", "`seed` has no dimension of groups")));
+            return Err(self.prior.blame()(Diagnostic::new("dimensions_mismatch", "`prior` has no dimension of groups")));
         }
         let sector = Dim::new(&sector.name, sector.labels.clone().named(|label| given.dims()[0].labels.name_of(label)));
         let dims = [std::slice::from_ref(&sector), &groups].concat();
@@ -166,15 +166,15 @@ impl Reconcile {
         sheet.input("u", &self.row_totals, &dims[..1], &self.row_totals)?.require_non_negative("`row_totals`").map_err(self.row_totals.blame())?;
         let stray: Vec<&str> = given.dims()[0].labels.iter().filter(|label| !sector.labels.contains(label)).collect();
         if !stray.is_empty() {
-            let message = format!("the seed's rows {} have no total", crate::data::text::list(stray));
-            return Err(Diagnostic::new("labels_mismatch", message).help("Give them totals, or leave them out of the seed.").at_argument("row_totals"));
+            let message = format!("the prior's rows {} have no total", crate::data::text::list(stray));
+            return Err(Diagnostic::new("labels_mismatch", message).help("Give them totals, or leave them out of the prior.").at_argument("row_totals"));
         }
         if self.negatives == Negatives::Error {
-            given.require_non_negative("`seed`").map_err(|error| error.help("`negatives: zero` sets such cells to zero; a signed table needs `balance`.").at_argument("seed"))?;
+            given.require_non_negative("`prior`").map_err(|error| error.help("`negatives: zero` sets such cells to zero; a signed table needs `balance`.").at_argument("prior"))?;
         }
-        sheet.input_as("given", &self.seed, given);
+        sheet.input_as("given", &self.prior, given);
         match &self.column_key {
-            Some(key) => sheet.input("k", key, &groups, &self.seed)?,
+            Some(key) => sheet.input("k", key, &groups, &self.prior)?,
             None => sheet.define("k", "the group's total in the survey", "sum(given, $s)")?,
         }
         .require_non_negative("the size of a group")?;
@@ -182,7 +182,7 @@ impl Reconcile {
         sheet.define("a", "the group's share", "k / sum(k)")?;
         sheet.define("col_totals", "the group's share of all totals", "a * sum(u)")?;
         let own = if self.negatives == Negatives::Zero { "maximum(given, 0)" } else { "given" };
-        sheet.list_changes(audit, "given", own, "a negative cell of the seed is set to zero")?;
+        sheet.list_changes(audit, "given", own, "a negative cell of the prior is set to zero")?;
         sheet.define("own", "", &format!("align({own}, u, 0)"))?;
         self.define_seed(&mut sheet, &dims, audit)?;
         self.fit(&mut sheet, &dims, audit)?;
@@ -211,7 +211,7 @@ impl Reconcile {
         sheet.define("filled", "", &filled)?;
         sheet.constant("blend", "`blend`", Array::scalar(self.blend.unwrap_or(0.0)));
         let blended = if self.blend.unwrap_or(0.0) > 0.0 { "filled * (1 - blend) + sum(filled, $g) * a * blend" } else { "filled" };
-        sheet.define("seed", "", blended)?;
+        sheet.define("prior", "", blended)?;
         sheet.define("origins", "", "stack(origin, survey=not (by_proxy or by_fallback), proxy=by_proxy, fallback=by_fallback)")?;
         let reliance = sheet.define("reliance", "the share of the total", "divide(sum(origins * u, $s), sum(u), 0)")?;
         let percent = |at: usize| number::rounded(100.0 * reliance.values()[at], 3);
@@ -227,13 +227,13 @@ impl Reconcile {
 
     fn fit<'a>(&'a self, sheet: &mut Worksheet<'a>, dims: &[Dim], audit: &mut Audit) -> Result<()> {
         if self.method == Fit::Rows {
-            sheet.define("row_multipliers", "the total over the sum of the row", "divide(u, sum(seed, $g), 0)")?;
+            sheet.define("row_multipliers", "the total over the sum of the row", "divide(u, sum(prior, $g), 0)")?;
             sheet.constant("col_multipliers", "only the rows are scaled", Array::filled(dims[1..].to_vec(), 1.0)?);
-            sheet.define("result", "the seed times the sector's factor", "seed * row_multipliers")?;
+            sheet.define("result", "the prior times the sector's factor", "prior * row_multipliers")?;
             return sheet.verify(audit, "the result meets `row_totals`", ["sum(result, $g)", "u"], Tolerance::default());
         }
         const TOTALS: [&str; 2] = ["u", "col_totals"];
-        let prior = sheet.value("seed")?.broadcast(dims, ["the result", "the seed"])?;
+        let prior = sheet.value("prior")?.broadcast(dims, ["the result", "the prior"])?;
         let sums = vec![Sums::margin("row_totals", &prior, &sheet.value(TOTALS[0])?)?, Sums::margin("col_totals", &prior, &sheet.value(TOTALS[1])?)?];
         let problem = Problem::new(prior, sums, Options { max_iterations: 100_000, ..Options::of(Method::Ras) });
         let balanced = problem.solve(audit).map_err(|error| {
@@ -247,7 +247,7 @@ impl Reconcile {
             });
         }
         sheet.solved("result", balanced.result.clone(), move |sheet, trail, cell| {
-            let terms = CellTerms::new(sheet.term(trail, "seed", cell)?, trail.all_inputs());
+            let terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
             problem.explain_solved(&balanced, cell, terms, |at, sum| sheet.term(trail, TOTALS[at], sum))
         });
         Ok(())

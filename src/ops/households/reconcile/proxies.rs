@@ -45,8 +45,8 @@ impl Reconcile {
         }
         let mut item = None;
         if let Some(items) = &self.items {
-            let [dim] = other_dims(sheet.inputs, items, &dims[1..], "the items and the groups of `seed`")?;
-            sheet.input("items", items, &[std::slice::from_ref(&dim), &dims[1..]].concat(), &self.seed)?;
+            let [dim] = other_dims(sheet.inputs, items, &dims[1..], "the items and the groups of `prior`")?;
+            sheet.input("items", items, &[std::slice::from_ref(&dim), &dims[1..]].concat(), &self.prior)?;
             item = Some(dim);
         }
         let find = |record: usize| {

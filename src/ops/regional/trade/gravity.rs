@@ -1,4 +1,4 @@
-//! Trade by the gravity model: the seed as formulas, and each product's fit by `methods::regional`.
+//! Trade by the gravity model: the prior as formulas, and each product's fit by `methods::regional`.
 
 use rayon::prelude::*;
 
@@ -39,15 +39,15 @@ impl InterregionalTrade {
         let decay = if self.decay == Decay::Power { "d ^ -beta" } else { "exp(-beta * d)" };
         sheet.define("pull", "the destination's inflows, weakened by distance", &format!("where(at_home, 0, I * {decay})"))?;
         sheet.dims("all", &[&products[..], &square].concat());
-        let seed = sheet.define("seed", "the origin's outflows, shared by pull", "reorder(O * divide(pull, sum(pull, $to_r), 0), $all)")?;
+        let prior = sheet.define("prior", "the origin's outflows, shared by pull", "reorder(O * divide(pull, sum(pull, $to_r), 0), $all)")?;
         let method = if self.balance == Fit::Ras { Method::Ras } else { Method::Insd };
-        let fits: Vec<Result<Fitted>> = markets.par_iter().zip(seed.values().par_chunks(size * size)).map(|(market, seed)| market.fit(seed, method)).collect();
+        let fits: Vec<Result<Fitted>> = markets.par_iter().zip(prior.values().par_chunks(size * size)).map(|(market, prior)| market.fit(prior, method)).collect();
         let fits: Vec<Fitted> = fits.into_iter().enumerate().map(|(at, fit)| fit.map_err(in_product(at))).collect::<Result<_>>()?;
         let hubs = fits.iter().enumerate().filter_map(|(at, fit)| Some(format!("`{}` through `{}`", Cell::at(&products, at).account(), region.labels.get(fit.hub?)).replace("`` ", "")));
         if fits.iter().any(|fit| fit.hub.is_some()) {
             audit.note("hub", format!("all trade must pass through one region, so distance plays no part: {}", crate::data::text::join_up_to(hubs, 30)));
         }
-        let flows = Array::new(seed.dims().to_vec(), fits.iter().flat_map(|fit| fit.flows.iter().copied()).collect())?;
+        let flows = Array::new(prior.dims().to_vec(), fits.iter().flat_map(|fit| fit.flows.iter().copied()).collect())?;
         sheet.solved("flows", flows, move |sheet, trail, cell| explain(sheet, trail, &fits[cell.offset(&products)?], &square, cell));
         sheet.define("mean_distance", "the mean haul", "divide(sum(flows * d, $r, $to_r), sum(flows, $r, $to_r), 0)")?;
         sheet.verify(audit, "rows add up to outflows", ["sum(flows, $to_r)", "O"], Tolerance::default())?;
@@ -81,7 +81,7 @@ fn explain(sheet: &Worksheet, trail: &Trail, fit: &Fitted, square: &[Dim; 2], ce
     match (&fit.solved, fit.hub) {
         _ if origin == user => Ok(Term::constant(0.0).labelled("a region does not ship to itself")),
         (Some((problem, balanced)), _) => {
-            let terms = CellTerms::new(sheet.term(trail, "seed", cell)?, trail.all_inputs());
+            let terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
             problem.explain_solved(balanced, &Cell::at(square, cell.offset(square)?), terms, |at, sum| sheet.term(trail, ["O", "I"][at], &cell.joined(sum)))
         }
         (_, Some(hub)) if hub == origin => Ok(sheet.term(trail, "I", cell)?.labelled("all comes from the hub")),

@@ -13,7 +13,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Method
 ///
-/// **Gravity.** The seed shares an origin's outflows among the other regions in proportion to their
+/// **Gravity.** The prior shares an origin's outflows among the other regions in proportion to their
 /// inflows times `d ^ -beta` or `exp(-beta d)`. For each product it is then balanced to outflows and
 /// inflows: by `ras`, which gives the doubly constrained gravity model, or by the paper's `insd`,
 /// which can give negative flows. If one region's outflows and inflows make up all trade, the only
@@ -70,7 +70,7 @@ pub struct InterregionalTrade {
     beta: Option<Input>,
     /// In place of `beta`: the observed mean haul, as one number or for each product.
     mean_distance: Option<Input>,
-    /// How the seed is fitted to outflows and inflows.
+    /// How the prior is fitted to outflows and inflows.
     #[serde(default)]
     balance: Fit,
     /// Lets `insd` give negative flows, with a warning.
@@ -106,7 +106,7 @@ impl Op for InterregionalTrade {
     const NAME: &'static str = "interregional_trade";
     const OUTPUTS: &'static [Output] = &[
         Output::new("flows", "The shipments, on the other dimensions, then [region, to_region]."),
-        Output::new("seed", "The gravity seed."),
+        Output::new("prior", "The gravity prior."),
         Output::new("beta", "`beta`, as given or found."),
         Output::new("mean_distance", "The mean haul of each product; 0 where nothing is shipped."),
     ];
@@ -133,7 +133,7 @@ impl Op for InterregionalTrade {
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let unit = unit_of(**step, &[Some(&self.outflows), Some(&self.inflows)])?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| ["flows", "seed"].contains(&output));
+        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| ["flows", "prior"].contains(&output));
         Ok(())
     }
 

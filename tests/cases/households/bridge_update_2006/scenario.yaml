@@ -6,7 +6,7 @@ sources:
   columns: {file: column_totals.csv, rows: [category]}
   expected: {file: expected_bridge.csv, rows: [sector], columns: [category]}
 steps:
-  updated: {op: update_bridge, seed: seed, row_totals: rows, col_totals: columns}
+  updated: {op: update_bridge, prior: seed, row_totals: rows, col_totals: columns}
 checks:
   bridge: {actual: updated, expected: expected, abs_tol: 2.5}
   coefficients: {actual: updated.coefficients * columns, expected: expected, abs_tol: 2.5}

@@ -7,7 +7,7 @@ sources:
   fixed: {file: fixed.csv, rows: [sector], columns: [category]}
   expected: {file: expected_bridge.csv, rows: [sector], columns: [category]}
 steps:
-  updated: {op: update_bridge, seed: seed, row_totals: rows, col_totals: columns, fixed: fixed}
+  updated: {op: update_bridge, prior: seed, row_totals: rows, col_totals: columns, fixed: fixed}
 checks:
   bridge: {actual: updated, expected: expected, abs_tol: 1e-6, rel_tol: 1e-6}
   coefficients: {actual: updated.coefficients * columns, expected: expected, abs_tol: 1e-6, rel_tol: 1e-6}

@@ -10,7 +10,7 @@ sources:
 steps:
   investment:
     op: investment_bridge
-    seed: seed
+    prior: seed
     product_totals: products[item='value']
     taxes: products[item='taxes']
     duties: products[item='duties']

@@ -100,7 +100,7 @@ steps:
 checks:
   01_base_output: {actual: "`mrio/old_output`", expected: e01, abs_tol: 1e-6, rel_tol: 0}
   02_base_value_added: {actual: "`mrio/old_value_added`", expected: e02, abs_tol: 1e-6, rel_tol: 0}
-  03_value_added_seed: {actual: "`mrio/value_added`.seed", expected: e03, abs_tol: 1e-6, rel_tol: 0}
+  03_value_added_seed: {actual: "`mrio/value_added`.prior", expected: e03, abs_tol: 1e-6, rel_tol: 0}
   04_value_added: {actual: "`mrio/value_added`", expected: e04, abs_tol: 1e-6, rel_tol: 0}
   05_output: {actual: "`mrio/output`", expected: e05, abs_tol: 1e-6, rel_tol: 0}
   06_intermediate_total: {actual: "`mrio/output` - `mrio/value_added`", expected: e06, abs_tol: 1e-6, rel_tol: 0}
@@ -113,7 +113,7 @@ checks:
   13_heterogeneity: {actual: "stack(method, charm=`mrio/mrio/gross`.heterogeneity, modified_charm=modified.heterogeneity)", expected: e13, abs_tol: 1e-6, rel_tol: 0}
   14_gross_flows_charm: {actual: "stack(measure, two_way=`mrio/mrio/gross`.two_way, outflows=mrio.outflows, inflows=mrio.inflows)", expected: e14_gross_flows_charm, abs_tol: 1e-6, rel_tol: 0}
   14_gross_flows_modified_charm: {actual: "stack(measure, two_way=modified.two_way, outflows=modified, inflows=modified.inflows)", expected: e14_gross_flows_modified_charm, abs_tol: 1e-6, rel_tol: 0}
-  15_trade_seed: {actual: "by_ras.seed", expected: e15, abs_tol: 1e-6, rel_tol: 0}
+  15_trade_seed: {actual: "by_ras.prior", expected: e15, abs_tol: 1e-6, rel_tol: 0}
   16_trade_insd: {actual: "mrio.trade", expected: e16_trade_insd, abs_tol: 1e-6, rel_tol: 0}
   16_trade_ras: {actual: "by_ras", expected: e16_trade_ras, abs_tol: 1e-6, rel_tol: 0}
   17_origin_shares: {actual: "mrio.origin_shares", expected: e17, abs_tol: 1e-6, rel_tol: 0}

@@ -61,5 +61,5 @@ checks:
   calibrated_ras: {actual: "calibrated_ras", expected: expected_calibrated_ras, abs_tol: 1e-6, rel_tol: 0}
   tight_ras: {actual: "tight_ras", expected: expected_tight_ras, abs_tol: 1e-6, rel_tol: 0}
   tight_insd_negative: {actual: "tight_insd_negative", expected: expected_tight_insd_negative, abs_tol: 1e-6, rel_tol: 0}
-  seed: {actual: "power_ras.seed", expected: expected_seed_power, abs_tol: 1e-6, rel_tol: 0}
+  seed: {actual: "power_ras.prior", expected: expected_seed_power, abs_tol: 1e-6, rel_tol: 0}
   beta: {actual: "calibrated_ras.beta", expected: expected_beta, abs_tol: 1e-6, rel_tol: 0}
