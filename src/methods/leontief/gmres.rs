@@ -2,6 +2,7 @@
 //! all advance together so that one pass over `A` serves them all.
 
 use faer::{Col, ColRef, Mat, MatRef};
+use rayon::prelude::*;
 
 const RELATIVE_RESIDUAL: f64 = 2e-14;
 /// Real tables need about twenty. Past this a factorisation is the better bet.
@@ -22,9 +23,9 @@ pub fn solve(multiply: impl Fn(MatRef<f64>) -> Mat<f64>, right: MatRef<f64>) -> 
             open[k].basis[open[k].basis.len() - 1][at]
         });
         let images = &newest - multiply(newest.as_ref());
-        open.iter_mut()
-            .zip(images.col_iter())
-            .for_each(|(space, image)| space.extend(image.to_owned()));
+        open.par_iter_mut()
+            .enumerate()
+            .for_each(|(k, space)| space.extend(images.col(k).to_owned()));
     }
     None
 }

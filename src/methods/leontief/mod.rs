@@ -11,6 +11,7 @@ mod product;
 use std::sync::OnceLock;
 
 use faer::{Mat, MatMut, MatRef};
+use rayon::prelude::*;
 
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
@@ -197,9 +198,19 @@ impl Leontief {
             })?;
         }
         let factors = self.factors.get_or_init(|| {
-            let entry =
-                |column, row| f64::from(u8::from(row == column)) - self.coefficient(row, column);
-            Lu::of_owned(Mat::from_fn(self.size(), self.size(), entry))
+            let mut transposed = Mat::zeros(self.size(), self.size());
+            let rows = self.table.values().par_chunks(self.size());
+            transposed.par_col_iter_mut().zip(rows).enumerate().for_each(
+                |(at, (mut line, row))| {
+                    line.as_mut()
+                        .iter_mut()
+                        .zip(row)
+                        .zip(&self.scale)
+                        .for_each(|((cell, flow), scale)| *cell = -flow * scale);
+                    line[at] += 1.0;
+                },
+            );
+            Lu::of_owned(transposed)
         });
         factors.as_ref().map_err(|singular| {
             let culprits = self.heavy_columns().unwrap_or_else(|| format!("the row of `{}` depends on the others", self.account(singular.column)));
@@ -291,6 +302,20 @@ mod tests {
                 .zip([factors.solve_transposed(right.as_ref()), factors.solve(right.as_ref())])
             {
                 assert!((found - &exact).norm_max() < 1e-11 * exact.norm_max());
+            }
+        }
+    }
+
+    #[test]
+    fn products_agree_with_the_definition_for_few_and_many_vectors() {
+        let system = system(131, 0.8).unwrap();
+        let a = Mat::from_fn(131, 131, |row, column| system.coefficient(row, column));
+        for count in [1, 5, 12] {
+            let vectors = Mat::from_fn(131, count, |at, k| ((at * 7 + k) % 11) as f64);
+            for (side, exact) in
+                [(Side::Quantities, &a * &vectors), (Side::Prices, a.transpose() * &vectors)]
+            {
+                assert!((system.multiply(side, vectors.as_ref()) - exact).norm_max() < 1e-12);
             }
         }
     }

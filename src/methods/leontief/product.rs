@@ -28,7 +28,11 @@ impl Coefficients<'_> {
         let table = linear::matrix(self.table, size, size);
         let blocks = self.table.par_chunks(BLOCK_ROWS * size);
         match (side, (1..=MOST_VECTORS_BY_ROW).contains(&count)) {
-            (Side::Quantities, false) => table * scaled(vectors),
+            // As the left factor the table would be repacked in every product.
+            (Side::Quantities, false) => {
+                let rows = Mat::from_fn(count, size, |k, at| vectors[(at, k)] * self.scale[at]);
+                (rows * table.transpose()).transpose().to_owned()
+            }
             (Side::Prices, false) => scaled((table.transpose() * vectors).as_ref()),
             (Side::Quantities, true) => {
                 let vectors = &scaled(vectors);
@@ -122,11 +126,15 @@ impl WithSimd for Combinations<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Vec<f64> {
         let mut sums = vec![0.0; self.size * self.weights.ncols()];
-        for (at, row) in self.rows.chunks(self.size).enumerate() {
+        // Taking four rows at a time quarters the loads and stores of the sums.
+        for (group, rows) in self.rows.chunks(4 * self.size).enumerate() {
+            let count = rows.len() / self.size;
+            let [a, b, c, d] = [0, 1, 2, 3].map(|at| &rows[at % count * self.size..][..self.size]);
             for (k, sums) in sums.chunks_mut(self.size).enumerate() {
-                let weight = self.weights[(at, k)];
-                for (sum, value) in sums.iter_mut().zip(row) {
-                    *sum += weight * value;
+                let weights = [0, 1, 2, 3]
+                    .map(|at| if at < count { self.weights[(4 * group + at, k)] } else { 0.0 });
+                for ((((sum, a), b), c), d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                    *sum += (weights[0] * a + weights[1] * b) + (weights[2] * c + weights[3] * d);
                 }
             }
         }
