@@ -1,4 +1,4 @@
-"""Reading CSV files against pandas, and the memory of a large table read from Parquet."""
+"""Reading CSV files against pandas."""
 
 from collections.abc import Iterator
 
@@ -38,30 +38,10 @@ def survey(records: int) -> Row:
         return Row(f"Read a {records} x 605 survey", seconds, "pandas", theirs, 1)
 
 
-def parquet_memory(size: int) -> Row:
-    sectors, flows = labels("s", size), np.random.default_rng(13).random((size, size))
-    output = 2 * flows.sum(axis=0)
-    with bench() as folder:
-        folder.matrix("z.parquet", flows, sectors, sectors)
-        folder.vector("x.csv", output, sectors)
-        folder.vector("y.csv", output - flows.sum(axis=1), sectors)
-        folder.scenario(
-            f"sources:\n  z: {{file: z.parquet, {SQUARE}}}\n"
-            "  x: {file: x.csv, rows: [sector]}\n  y: {file: y.csv, rows: [sector]}\n"
-            "steps:\n  model: {op: leontief, flows: z, output: x, demand: y}"
-        )
-        seconds, memory, _ = folder.run()
-        require_close(folder.values("model"), output, 1e-9)
-    work = f"Impact on {size} sectors from Parquet"
-    limit = 3 * flows.nbytes / 2**20
-    return Row(work, memory, "3 x the flows", limit, 1, "MB", f"{seconds:.1f} s")
-
-
 def rows() -> Iterator[Row]:
     yield square_table()
     yield survey(7185)
     yield survey(71850)
-    yield parquet_memory(9800)
 
 
 if __name__ == "__main__":

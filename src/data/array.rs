@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{Cell, Diagnostic, Dim, Result, dim_names, number, text};
 
 /// A cell without a value. No arithmetic may produce it from values that are present.
@@ -223,10 +225,10 @@ impl Array {
     }
 
     /// Blocks without an early exit let the compiler vectorise the search.
-    fn first_where(&self, test: impl Fn(f64) -> bool) -> Option<usize> {
-        const BLOCK: usize = 1024;
+    fn first_where(&self, test: impl Fn(f64) -> bool + Sync) -> Option<usize> {
+        const BLOCK: usize = 1 << 16;
         let any = |block: &[f64]| block.iter().fold(false, |any, &value| any | test(value));
-        let start = self.values.chunks(BLOCK).position(any)? * BLOCK;
+        let start = self.values.par_chunks(BLOCK).position_first(any)? * BLOCK;
         self.values[start..].iter().position(|&value| test(value)).map(|at| start + at)
     }
 }

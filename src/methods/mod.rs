@@ -11,4 +11,5 @@ pub mod mapping;
 pub mod prices;
 pub mod quantities;
 pub mod regional;
+mod rows;
 pub mod tolerance;

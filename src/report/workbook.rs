@@ -32,6 +32,8 @@ pub fn workbook(context: Context, position: usize) -> Result<Vec<u8>> {
             .map_err(|error| error.at(&sheet.span).context(format!("sheet `{}`", sheet.name)))?;
     }
     let mut workbook = Workbook::new();
+    // Digits hardly compress, and the default level spends half of a large sheet's time on trying.
+    workbook.set_zip_compression_level(2);
     let created = ExcelDateTime::from_timestamp(context.record.started.as_second())?;
     let properties = DocProperties::new()
         .set_title(context.title(report))

@@ -8,8 +8,9 @@ use super::grid::Rule;
 use super::lines::Lines;
 use super::model::Model;
 use super::newton::{self, share};
-use super::passes::{Pair, fold, join_bands, vectorised};
+use super::passes::{Pair, fold, join_bands};
 use crate::data::{Audit, Result, Tolerance, number, text};
+use crate::methods::rows::vectorised;
 
 /// The share of a cell by which it may differ from its formula.
 pub(super) const FORMULA_TOLERANCE: f64 = 1e-11;

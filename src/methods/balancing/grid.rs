@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use super::Solver;
 use super::lines::Lines;
 use super::newton::{self, Dual, Effort, Gaps, Goal, conjugate_gradients, share};
-use super::passes::{Matrix, Pair, negative, positive, split, vectorised};
+use super::passes::{Matrix, Pair, negative, positive, split};
 use crate::data::{Diagnostic, Result};
+use crate::methods::rows::vectorised;
 
 /// How a line's multiplier acts on its cells.
 #[derive(Debug, Clone, Copy, PartialEq)]

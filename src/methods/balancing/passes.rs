@@ -3,12 +3,12 @@
 
 use rayon::prelude::*;
 
+use crate::methods::rows::{GROUP, add_rows, dots, padded, vectorised};
+
 /// One number for the positive cells of a line and one for its negative cells.
 pub(super) type Pair = [f64; 2];
 
 const LANES: usize = 16;
-/// Rows read side by side: the memory delivers faster, and they share each load of a weight.
-const GROUP: usize = 4;
 const MOST_BANDS: usize = 32;
 /// Fewer cells than this are not worth another thread.
 const LEAST_BAND: usize = 1 << 16;
@@ -46,8 +46,7 @@ impl Matrix<'_> {
                 || {
                     let zeros = vec![0.0; n];
                     for group in cells.chunks(GROUP * n) {
-                        let row = |at: usize| group.get(at * n..(at + 1) * n).unwrap_or(&zeros);
-                        let (count, group) = (group.len() / n, [row(0), row(1), row(2), row(3)]);
+                        let (count, group) = (group.len() / n, padded(group, &zeros));
                         let sums = match signed {
                             true => [dots(group, &up, positive), dots(group, &down, negative)],
                             false => [dots(group, &up, f64::abs), [0.0; GROUP]],
@@ -74,13 +73,6 @@ impl Matrix<'_> {
     }
 }
 
-/// Runs `work`, which must be `#[inline(always)]`, with the widest vectors that the processor has.
-/// The `FnOnce` bound matters: any other closure is called through a shim compiled without them.
-#[inline(always)]
-pub(super) fn vectorised(work: impl FnOnce()) {
-    pulp::Arch::new().dispatch(work);
-}
-
 /// The rows of all bands, then the column sums over the bands.
 pub(super) fn join_bands(bands: Vec<(Vec<Pair>, [Vec<f64>; 2])>, columns: usize) -> Vec<Pair> {
     let mut lines: Vec<Pair> = bands.iter().flat_map(|band| &band.0).copied().collect();
@@ -102,44 +94,6 @@ pub(super) fn positive(a: f64) -> f64 {
 #[inline(always)]
 pub(super) fn negative(a: f64) -> f64 {
     positive(a) - a
-}
-
-#[inline(always)]
-fn dots(rows: [&[f64]; GROUP], weights: &[f64], part: impl Fn(f64) -> f64) -> [f64; GROUP] {
-    const WIDTH: usize = 8;
-    let (chunks, rest) = weights.as_chunks::<WIDTH>();
-    let [a, b, c, d] = rows;
-    let [a, b, c, d] =
-        [a.as_chunks::<WIDTH>().0, b.as_chunks().0, c.as_chunks().0, d.as_chunks().0];
-    let mut lanes = [[0.0; WIDTH]; GROUP];
-    for ((((weights, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
-        for (lanes, cells) in lanes.iter_mut().zip([a, b, c, d]) {
-            for lane in 0..WIDTH {
-                lanes[lane] += part(cells[lane]) * weights[lane];
-            }
-        }
-    }
-    // Kept apart from the sums below, which would lead the compiler to vectorise across the rows.
-    let (lanes, mut sums) = (std::hint::black_box(lanes), [0.0; GROUP]);
-    for ((sum, lanes), row) in sums.iter_mut().zip(lanes).zip(rows) {
-        let last =
-            row[row.len() - rest.len()..].iter().zip(rest).map(|(&a, weight)| part(a) * weight);
-        *sum = lanes.into_iter().chain(last).sum();
-    }
-    sums
-}
-
-#[inline(always)]
-fn add_rows(
-    rows: [&[f64]; GROUP],
-    weights: [f64; GROUP],
-    part: impl Fn(f64) -> f64,
-    sums: &mut [f64],
-) {
-    let ([a, b, c, d], [p, q, r, s]) = (rows, weights);
-    for ((((sum, &a), &b), &c), &d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-        *sum += (p * part(a) + q * part(b)) + (r * part(c) + s * part(d));
-    }
 }
 
 /// Folds two slices into independent lanes from 0, which the compiler keeps in vector registers.

@@ -1,12 +1,14 @@
 //! Products with `A`, taken from the flows as they lie. They are bound by the speed of memory,
 //! so each reads the table once.
 
+use std::convert::identity;
+
 use faer::{Mat, MatRef};
-use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::Side;
 use crate::methods::linear;
+use crate::methods::rows::{GROUP, add_rows, dots, padded, vectorised};
 
 /// Rows are summed in blocks of a fixed size, so the result does not depend on the number of threads.
 const BLOCK_ROWS: usize = 128;
@@ -36,14 +38,14 @@ impl Coefficients<'_> {
             (Side::Prices, false) => scaled((table.transpose() * vectors).as_ref()),
             (Side::Quantities, true) => {
                 let vectors = &scaled(vectors);
-                let dots: Vec<Vec<f64>> =
-                    blocks.map(|rows| Arch::new().dispatch(Dots { rows, vectors })).collect();
-                linear::matrix(&dots.concat(), size, count).to_owned()
+                let products: Vec<Vec<f64>> =
+                    blocks.map(|rows| row_products(rows, vectors)).collect();
+                linear::matrix(&products.concat(), size, count).to_owned()
             }
             (Side::Prices, true) => {
                 let combine = |(block, rows): (usize, &[f64])| {
                     let weights = vectors.subrows(block * BLOCK_ROWS, rows.len() / size);
-                    Arch::new().dispatch(Combinations { rows, weights, size })
+                    combinations(rows, weights)
                 };
                 let sums = add_up(blocks.enumerate().map(combine).collect());
                 scaled(MatRef::from_column_major_slice(&sums, size, count))
@@ -79,65 +81,41 @@ fn add_up(parts: Vec<Vec<f64>>) -> Vec<f64> {
 }
 
 /// Each row times each vector, row by row.
-struct Dots<'a> {
-    rows: &'a [f64],
-    vectors: &'a Mat<f64>,
-}
-
-impl WithSimd for Dots<'_> {
-    type Output = Vec<f64>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        let mut dots = Vec::new();
-        for row in self.rows.chunks(self.vectors.nrows()) {
-            for k in 0..self.vectors.ncols() {
-                let ((row_lanes, row_rest), (lanes, rest)) =
-                    (S::as_simd_f64s(row), S::as_simd_f64s(self.vectors.col_as_slice(k)));
-                // Four running sums hide the latency of the additions.
-                let mut sums = [simd.splat_f64s(0.0); 4];
-                for (a, b) in row_lanes.chunks(4).zip(lanes.chunks(4)) {
-                    for ((sum, &a), &b) in sums.iter_mut().zip(a).zip(b) {
-                        *sum = simd.mul_add_e_f64s(a, b, *sum);
-                    }
+fn row_products(rows: &[f64], vectors: &Mat<f64>) -> Vec<f64> {
+    let (size, count) = vectors.shape();
+    let (zeros, mut products) = (vec![0.0; size], vec![0.0; rows.len() / size * count]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (group, products) in
+                rows.chunks(GROUP * size).zip(products.chunks_mut(GROUP * count))
+            {
+                for k in 0..count {
+                    let sums = dots(padded(group, &zeros), vectors.col_as_slice(k), identity);
+                    products.chunks_mut(count).zip(sums).for_each(|(row, sum)| row[k] = sum);
                 }
-                let sum =
-                    simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
-                dots.push(
-                    simd.reduce_sum_f64s(sum)
-                        + row_rest.iter().zip(rest).map(|(a, b)| a * b).sum::<f64>(),
-                );
             }
-        }
-        dots
-    }
+        },
+    );
+    products
 }
 
 /// The sum of the rows under each column of weights, one after another.
-struct Combinations<'a> {
-    rows: &'a [f64],
-    weights: MatRef<'a, f64>,
-    size: usize,
-}
-
-impl WithSimd for Combinations<'_> {
-    type Output = Vec<f64>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Vec<f64> {
-        let mut sums = vec![0.0; self.size * self.weights.ncols()];
-        // Taking four rows at a time quarters the loads and stores of the sums.
-        for (group, rows) in self.rows.chunks(4 * self.size).enumerate() {
-            let count = rows.len() / self.size;
-            let [a, b, c, d] = [0, 1, 2, 3].map(|at| &rows[at % count * self.size..][..self.size]);
-            for (k, sums) in sums.chunks_mut(self.size).enumerate() {
-                let weights = [0, 1, 2, 3]
-                    .map(|at| if at < count { self.weights[(4 * group + at, k)] } else { 0.0 });
-                for ((((sum, a), b), c), d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                    *sum += (weights[0] * a + weights[1] * b) + (weights[2] * c + weights[3] * d);
+fn combinations(rows: &[f64], weights: MatRef<f64>) -> Vec<f64> {
+    let size = rows.len() / weights.nrows();
+    let (zeros, mut sums) = (vec![0.0; size], vec![0.0; size * weights.ncols()]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (first, group) in (0..).step_by(GROUP).zip(rows.chunks(GROUP * size)) {
+                for (k, sums) in sums.chunks_mut(size).enumerate() {
+                    let weight = |at| {
+                        if first + at < weights.nrows() { weights[(first + at, k)] } else { 0.0 }
+                    };
+                    add_rows(padded(group, &zeros), std::array::from_fn(weight), identity, sums);
                 }
             }
-        }
-        sums
-    }
+        },
+    );
+    sums
 }
