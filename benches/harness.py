@@ -40,9 +40,11 @@ class Row:
         ratio = self.theirs / self.ours
         verdict = "met" if ratio >= self.target else "missed"
         remark = f"; {self.remark}" if self.remark else ""
+        rounded = [float(f"{cost:.3g}") for cost in (self.ours, self.theirs)]
+        ours, theirs = (f"{cost:g} {self.unit}" for cost in rounded)
         return (
-            f"| {self.work} | {self.ours:.3g} {self.unit} | {self.peer}, {self.theirs:.3g} "
-            f"{self.unit} | {ratio:.3g}x | {self.target:.3g}x, {verdict}{remark} |"
+            f"| {self.work} | {ours} | {self.peer}, {theirs} | {ratio:.3g}x "
+            f"| {self.target:.3g}x, {verdict}{remark} |"
         )
 
 
