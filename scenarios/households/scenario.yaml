@@ -16,7 +16,7 @@ sources:
   household_file: {file: data/synthetic_households.csv, cite: Synthetic survey with Eurostat's column names}
   member_file: {file: data/synthetic_members.csv, cite: Synthetic survey with Eurostat's column names}
   margin_rates: {file: data/synthetic_margin_rates.csv, rows: [sector], columns: [to_sector], cite: Synthetic margin rates}
-  # From GTAP itself: {file: basedata.har, header: VDPA, rows: [sector, country], where: {country: hun}}, and VIPA likewise.
+  # From GTAP itself: {file: basedata.har, header: VDPA, rows: {sector: COMM}, where: {REG: hun}}, and VIPA likewise.
   domestic_purchases:
     file: data/gtap_totals_2014.csv
     rows: [sector]

@@ -161,3 +161,19 @@ steps:
         1e-9,
     );
 }
+
+#[test]
+fn the_totals_may_come_from_a_har_file() {
+    let sandbox = Sandbox::copy_of("scenarios/households");
+    let cell = "deciles[sector='ofd', decile='q3']";
+    let from_csv = sandbox.number(cell);
+    let header = "VDPA: 'stack(REG, aut=1, hun=2) * rename(domestic_purchases, sector, COMM)'";
+    let export = format!("exports:\n  basedata.har: {{headers: {{{header}}}}}\n");
+    sandbox.edit("s.yaml", "exports:\n", &export).run().ok();
+    sandbox.edit("s.yaml", &export, "exports:\n").edit(
+        "s.yaml",
+        "data/gtap_totals_2014.csv\n    rows: [sector]\n    value: consumption",
+        "outputs/households/basedata.har\n    header: VDPA\n    rows: {sector: COMM}\n    where: {REG: hun}",
+    );
+    assert_close(sandbox.number(cell), 2.0 * from_csv, 1e-4);
+}
