@@ -22,6 +22,7 @@ T = TypeVar("T")
 REPOSITORY = Path(__file__).resolve().parent.parent
 MEZO = os.environ.get("MEZO", str(REPOSITORY / "target" / "release" / "mezo"))
 REPEATS = int(os.environ.get("REPEATS", "3"))
+SQUARE = "rows: [sector], columns: [to_sector]"
 
 
 @dataclass

@@ -12,6 +12,7 @@ import pandas as pd
 from harness import (
     REPEATS,
     REPOSITORY,
+    SQUARE,
     Row,
     bench,
     best_of,
@@ -22,7 +23,6 @@ from harness import (
 )
 
 SHARED = Path(os.environ.get("MEZO_SHARED", REPOSITORY.parent / "shared"))
-SQUARE = "rows: [sector], columns: [to_sector]"
 SOURCES = 10
 
 

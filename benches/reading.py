@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from harness import Row, bench, best_of, labels, print_rows, require_close
-
-SQUARE = "rows: [sector], columns: [to_sector]"
+from harness import SQUARE, Row, bench, best_of, labels, print_rows, require_close
 
 
 def square_table() -> Row:

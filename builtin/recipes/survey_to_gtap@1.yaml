@@ -65,7 +65,7 @@ steps:
 
   national_items: {op: survey_tabulate, households: survey, values: survey.spending, scale: $scale}
   item_seed: {op: compute, expr: national_items.by_household, when: $by_household, otherwise: items}
-  by_sector:
+  by_sector: &to_sectors
     op: map
     input: item_seed
     concordance: concordance
@@ -122,19 +122,7 @@ steps:
     when: $by_household
   labour: {op: compute, expr: "sum(household_labour * groups, household)", when: $by_household, otherwise: group_labour}
 
-  national_by_sector:
-    op: map
-    input: national_items
-    concordance: concordance
-    from: item
-    to: sector
-    targets: consumption_totals
-    codes: coicop
-    split: $split
-    coarse: $coarse
-    amendments: amendments
-    item_weights: item_weights
-    when: exchange_rate
+  national_by_sector: {<<: *to_sectors, input: national_items, when: exchange_rate}
   national_at_agents_prices: {op: revalue, input: national_by_sector, margins: margins, deduct: $deduct, when: exchange_rate}
   coverage: {op: coverage, survey: national_at_agents_prices, benchmark: consumption_totals, factor: exchange_rate, when: exchange_rate}
 outputs:

@@ -2,18 +2,17 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::economy::Economy;
-use super::experiment::{Experiment, Numeraire, Rule};
+use super::experiment::with_experiment_arguments;
 use super::results;
-use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, text};
 use crate::methods::equations::{Calendar, Formula, Formulas, Values};
 use crate::methods::equilibrium::structure::{InvestmentRule, PARAMETERS};
 use crate::methods::equilibrium::{Closure, Model};
 use crate::ops::econometrics::arguments::limits;
-use crate::ops::econometrics::shock::{self, Shock, When};
+use crate::ops::econometrics::shock::{self, When};
 use crate::ops::{Input, Op, Output, Step, Trail};
 
+with_experiment_arguments! {
 /// Solves the general equilibrium model period after period, with capital and your own stocks carried forward.
 ///
 /// # Method
@@ -59,28 +58,7 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// # References
 ///
 /// Révész, Mezo-makroökonómiai modellek (2023), sections 9.2 and 9.3, which print no equations.
-#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CgeDynamic {
-    /// The SAM, the roles of its accounts, and the elasticities.
-    model: Economy,
-    /// Changes to parameters, applied in order.
-    #[serde(default)]
-    shocks: Vec<Shock>,
-    /// Presets and pairs of a `target` and an `instrument`. Default: `saving_driven`.
-    #[serde(default)]
-    closure: OneOrMany<Rule>,
-    /// The price that is held, or a `target` with a `value`. Default: `cpi`.
-    numeraire: Option<Numeraire>,
-    /// Arrays by name, for your own formulas.
-    #[serde(default)]
-    values: IndexMap<String, Input>,
-    /// Your own variables, as formulas over the model's.
-    #[serde(default)]
-    define: IndexMap<String, String>,
-    /// The largest residual, as a share of its equation's largest term. Default: 1e-10.
-    rel_tol: Option<f64>,
-    /// The most Newton steps in one solve. Default: 60.
-    max_iterations: Option<usize>,
     /// The label of the SAM's period. Default: 0.
     from: Option<String>,
     /// The last period.
@@ -91,6 +69,8 @@ pub struct CgeDynamic {
     /// Parameters, or cells of them, each with the formula that sets it before a period is solved.
     #[serde(default)]
     rules: IndexMap<String, String>,
+}
+has_periods: true
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -126,11 +106,6 @@ impl Laws {
 }
 
 impl CgeDynamic {
-    fn experiment(&self) -> Experiment<'_> {
-        let CgeDynamic { model, closure, numeraire, shocks, values, define, .. } = self;
-        Experiment { economy: model, closure, numeraire: numeraire.as_ref(), shocks, values, define, has_periods: true }
-    }
-
     fn laws(&self) -> Result<Laws> {
         let update = |(name, state): (&String, &State)| Ok((name.clone(), Formula::definition(name, &state.update, &format!("states.{name}.update"))?));
         let rule = |(cells, text): (&String, &String)| {

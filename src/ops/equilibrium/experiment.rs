@@ -14,6 +14,46 @@ use crate::ops::econometrics::arguments::{named_values, require_shifts};
 use crate::ops::econometrics::shock::{self, Shock, When};
 use crate::ops::{Input, Inputs};
 
+/// Declares an op's struct: the fields that every op on the model takes, then its own.
+macro_rules! with_experiment_arguments {
+    ($(#[$page:meta])* pub struct $op:ident { $($own:tt)* } has_periods: $has_periods:literal) => {
+        $(#[$page])*
+        #[derive(serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        pub struct $op {
+            /// The SAM, the roles of its accounts, and the elasticities.
+            model: super::economy::Economy,
+            /// Changes to parameters, applied in order.
+            #[serde(default)]
+            shocks: Vec<$crate::ops::econometrics::shock::Shock>,
+            /// Presets and pairs of a `target` and an `instrument`. Default: `saving_driven`.
+            #[serde(default)]
+            closure: $crate::data::written::OneOrMany<super::experiment::Rule>,
+            /// The price that is held, or a `target` with a `value`. Default: `cpi`.
+            numeraire: Option<super::experiment::Numeraire>,
+            /// Arrays by name, for your own formulas.
+            #[serde(default)]
+            values: indexmap::IndexMap<String, $crate::ops::Input>,
+            /// Your own variables, as formulas over the model's.
+            #[serde(default)]
+            define: indexmap::IndexMap<String, String>,
+            /// The largest residual, as a share of its equation's largest term. Default: 1e-10.
+            rel_tol: Option<f64>,
+            /// The most Newton steps in one solve. Default: 60.
+            max_iterations: Option<usize>,
+            $($own)*
+        }
+
+        impl $op {
+            fn experiment(&self) -> super::experiment::Experiment<'_> {
+                let $op { model: economy, closure, numeraire, shocks, values, define, .. } = self;
+                let (numeraire, has_periods) = (numeraire.as_ref(), $has_periods);
+                super::experiment::Experiment { economy, closure, numeraire, shocks, values, define, has_periods }
+            }
+        }
+    };
+}
+pub(super) use with_experiment_arguments;
+
 /// A preset, or a pair of your own.
 pub type Rule = Shaped<Preset, Never, Target>;
 

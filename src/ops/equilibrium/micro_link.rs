@@ -2,8 +2,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::economy::Economy;
-use super::experiment::{Experiment, Numeraire, Rule};
+use super::experiment::with_experiment_arguments;
 use super::feedback::{Feedback, Passing, Reform};
 use super::results::{self, outputs};
 use super::survey::{self, Columns, Incomes, Records};
@@ -13,9 +12,9 @@ use crate::expr::VARIABLE;
 use crate::methods::equations::{Formula, Formulas, Values};
 use crate::methods::equilibrium::Closure;
 use crate::ops::econometrics::arguments::limits;
-use crate::ops::econometrics::shock::Shock;
 use crate::ops::{Input, Op, Output, Step, Trail};
 
+with_experiment_arguments! {
 /// Links the general equilibrium model to household records: down to them, up from them, or both in turn.
 ///
 /// # Method
@@ -51,28 +50,7 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 ///
 /// Révész, Mezo-makroökonómiai modellek (2023), section 9.2 (MIC-MAC), lists what is exchanged. The
 /// arithmetic of the records and the iteration are mezo's own.
-#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CgeMicroLink {
-    /// The SAM, the roles of its accounts, and the elasticities.
-    model: Economy,
-    /// Changes to parameters, applied in order.
-    #[serde(default)]
-    shocks: Vec<Shock>,
-    /// Presets and pairs of a `target` and an `instrument`. Default: `saving_driven`.
-    #[serde(default)]
-    closure: OneOrMany<Rule>,
-    /// The price that is held, or a `target` with a `value`. Default: `cpi`.
-    numeraire: Option<Numeraire>,
-    /// Arrays by name, for your own formulas.
-    #[serde(default)]
-    values: IndexMap<String, Input>,
-    /// Your own variables, as formulas over the model's.
-    #[serde(default)]
-    define: IndexMap<String, String>,
-    /// The largest residual, as a share of its equation's largest term. Default: 1e-10.
-    rel_tol: Option<f64>,
-    /// The most Newton steps in one solve. Default: 60.
-    max_iterations: Option<usize>,
     /// A table with one row for each household.
     households: Input,
     /// Other names for its columns `id`, `weight`, `group` and `sector`.
@@ -103,6 +81,8 @@ pub struct CgeMicroLink {
     /// Under `iterate`, the most passes. Default: 50.
     max_passes: Option<usize>,
 }
+has_periods: false
+}
 
 #[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -118,11 +98,6 @@ enum Mode {
 }
 
 impl CgeMicroLink {
-    fn experiment(&self) -> Experiment<'_> {
-        let CgeMicroLink { model, closure, numeraire, shocks, values, define, .. } = self;
-        Experiment { economy: model, closure, numeraire: numeraire.as_ref(), shocks, values, define, has_periods: false }
-    }
-
     /// Before the reform and after it.
     fn rules(&self) -> Result<[Formulas; 2]> {
         let base = Formula::definitions(&self.rules, "rules")?;

@@ -1,18 +1,12 @@
-use indexmap::IndexMap;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::economy::Economy;
-use super::experiment::{Experiment, Numeraire, Rule};
+use super::experiment::with_experiment_arguments;
 use super::results;
-use crate::data::written::OneOrMany;
 use crate::data::{Cell, Result, Term};
 use crate::methods::equations::Values;
 use crate::methods::equilibrium::Closure;
 use crate::ops::econometrics::arguments::limits;
-use crate::ops::econometrics::shock::Shock;
-use crate::ops::{Input, Op, Output, Step, Trail};
+use crate::ops::{Op, Output, Step, Trail};
 
+with_experiment_arguments! {
 /// Calibrates a general equilibrium model to a SAM, and solves it after shocks.
 ///
 /// # Method
@@ -52,38 +46,12 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 ///
 /// Révész, Mezo-makroökonómiai modellek (2023), section 9.1, gives part of such a model without
 /// functional forms. The forms here are mezo's own choice.
-#[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CgeSolve {
-    /// The SAM, the roles of its accounts, and the elasticities.
-    model: Economy,
-    /// Changes to parameters, applied in order.
-    #[serde(default)]
-    shocks: Vec<Shock>,
-    /// Presets and pairs of a `target` and an `instrument`. Default: `saving_driven`.
-    #[serde(default)]
-    closure: OneOrMany<Rule>,
-    /// The price that is held, or a `target` with a `value`. Default: `cpi`.
-    numeraire: Option<Numeraire>,
-    /// Arrays by name, for your own formulas.
-    #[serde(default)]
-    values: IndexMap<String, Input>,
-    /// Your own variables, as formulas over the model's.
-    #[serde(default)]
-    define: IndexMap<String, String>,
-    /// The largest residual, as a share of its equation's largest term. Default: 1e-10.
-    rel_tol: Option<f64>,
-    /// The most Newton steps in one solve. Default: 60.
-    max_iterations: Option<usize>,
     /// Whether to solve again with the numeraire doubled, and check that only prices change.
     #[serde(default)]
     homogeneity: bool,
 }
-
-impl CgeSolve {
-    fn experiment(&self) -> Experiment<'_> {
-        let CgeSolve { model, closure, numeraire, shocks, values, define, .. } = self;
-        Experiment { economy: model, closure, numeraire: numeraire.as_ref(), shocks, values, define, has_periods: false }
-    }
+has_periods: false
 }
 
 impl Op for CgeSolve {
