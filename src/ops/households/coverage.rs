@@ -1,7 +1,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, Tolerance, common_unit, text};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, Tolerance, common_unit,
+    text,
+};
 use crate::ops::shape::other_dims;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
@@ -52,14 +55,20 @@ impl Op for Coverage {
 
     fn validate(&self) -> Result<()> {
         match self.band {
-            Some([low, high]) if low > high => Err(Diagnostic::new("invalid_value", "`band` must start with its lower limit").at_argument("band")),
+            Some([low, high]) if low > high => {
+                Err(Diagnostic::new("invalid_value", "`band` must start with its lower limit")
+                    .at_argument("band"))
+            }
             _ => Ok(()),
         }
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
         if self.factor.is_none() {
-            common_unit([("`survey`", step.array(&self.survey)?), ("`benchmark`", step.array(&self.benchmark)?)])?;
+            common_unit([
+                ("`survey`", step.array(&self.survey)?),
+                ("`benchmark`", step.array(&self.benchmark)?),
+            ])?;
         }
         self.worksheet(**step, &mut step.audit)?.put_outputs(step, None, |_| false);
         Ok(())
@@ -73,41 +82,103 @@ impl Op for Coverage {
 impl Coverage {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let (sources, targets) = match &self.concordance {
-            Some(links) => inputs.table(links).and_then(|table| Ok((Labels::new(table.labels("source")?)?, table.labels("target")?))).map_err(links.blame())?,
+            Some(links) => inputs
+                .table(links)
+                .and_then(|table| {
+                    Ok((Labels::new(table.labels("source")?)?, table.labels("target")?))
+                })
+                .map_err(links.blame())?,
             None => (Labels::distinct([""; 0]), Vec::new()),
         };
         let sides = [("survey", &self.survey), ("benchmark", &self.benchmark)];
-        let dims: Vec<Dim> = sides.iter().map(|(_, side)| other_dims(inputs, side, &[], "[item]").map(|[dim]| dim)).collect::<Result<_>>()?;
-        let merged = |label: &str| sources.position(label).map_or(label.to_owned(), |row| targets[row].clone());
+        let dims: Vec<Dim> = sides
+            .iter()
+            .map(|(_, side)| other_dims(inputs, side, &[], "[item]").map(|[dim]| dim))
+            .collect::<Result<_>>()?;
+        let merged = |label: &str| {
+            sources.position(label).map_or(label.to_owned(), |row| targets[row].clone())
+        };
         let labels = Labels::distinct(dims.iter().flat_map(|dim| dim.labels.iter().map(merged)));
-        let item = Dim::new(&dims[0].name, labels.named(|label| dims.iter().find_map(|dim| dim.labels.name_of(label))));
+        let item = Dim::new(
+            &dims[0].name,
+            labels.named(|label| dims.iter().find_map(|dim| dim.labels.name_of(label))),
+        );
 
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("item", &item);
         for ((name, side), dim) in sides.into_iter().zip(dims) {
-            let given = sheet.input(&format!("given_{name}"), side, std::slice::from_ref(&dim), side)?;
-            let parts: Vec<Vec<usize>> = item.labels.iter().map(|label| (0..dim.len()).filter(|&at| merged(dim.labels.get(at)) == label).collect()).collect();
-            let absent: Vec<&str> = item.labels.iter().zip(&parts).filter(|(_, parts)| parts.is_empty()).map(|(label, _)| label).collect();
+            let given =
+                sheet.input(&format!("given_{name}"), side, std::slice::from_ref(&dim), side)?;
+            let parts: Vec<Vec<usize>> = item
+                .labels
+                .iter()
+                .map(|label| {
+                    (0..dim.len()).filter(|&at| merged(dim.labels.get(at)) == label).collect()
+                })
+                .collect();
+            let absent: Vec<&str> = item
+                .labels
+                .iter()
+                .zip(&parts)
+                .filter(|(_, parts)| parts.is_empty())
+                .map(|(label, _)| label)
+                .collect();
             if !absent.is_empty() {
-                audit.warn("one_side_only", format!("the {name} has no value for {}", text::list_up_to(absent, 30)));
+                audit.warn(
+                    "one_side_only",
+                    format!("the {name} has no value for {}", text::list_up_to(absent, 30)),
+                );
             }
-            let sums = parts.iter().map(|parts| if parts.is_empty() { MISSING } else { parts.iter().map(|&at| given.values()[at]).sum() });
-            let (sums, items) = (Array::new(vec![item.clone()], sums.collect())?, [item.clone()]);
-            sheet.solved(name, sums, move |_, trail, cell| match &parts[cell.offset(&items)?][..] {
-                [] => Ok(Term::constant(MISSING).labelled(format!("not in the {name}"))),
-                parts => Ok(Term::sum(parts.iter().map(|&at| trail.cell(side, &given.cell(at))).collect::<Result<Vec<_>>>()?)),
+            let sums = parts.iter().map(|parts| {
+                if parts.is_empty() {
+                    MISSING
+                } else {
+                    parts.iter().map(|&at| given.values()[at]).sum()
+                }
             });
+            let (sums, items) = (Array::new(vec![item.clone()], sums.collect())?, [item.clone()]);
+            sheet.solved(
+                name,
+                sums,
+                move |_, trail, cell| match &parts[cell.offset(&items)?][..] {
+                    [] => Ok(Term::constant(MISSING).labelled(format!("not in the {name}"))),
+                    parts => Ok(Term::sum(
+                        parts
+                            .iter()
+                            .map(|&at| trail.cell(side, &given.cell(at)))
+                            .collect::<Result<Vec<_>>>()?,
+                    )),
+                },
+            );
             let totals = [format!("sum(fill_missing({name}, 0))"), format!("sum(given_{name})")];
-            sheet.verify(audit, &format!("the {name} keeps its total"), totals.each_ref().map(String::as_str), Tolerance::default())?;
+            sheet.verify(
+                audit,
+                &format!("the {name} keeps its total"),
+                totals.each_ref().map(String::as_str),
+                Tolerance::default(),
+            )?;
         }
         sheet.input_or("factor", self.factor.as_ref(), &[], 1.0)?;
         let [low, high] = self.band.unwrap_or([0.5, 1.5]);
         for (name, value) in [("low", low), ("high", high), ("none", MISSING)] {
             sheet.constant(name, "", Array::scalar(value));
         }
-        sheet.define("ratio", "the survey over the benchmark", "divide(survey * factor, benchmark, none)")?;
-        sheet.define("total", "the survey's total over the benchmark's", "divide(sum(given_survey) * factor, sum(given_benchmark), none)")?;
-        sheet.define("table", "", "reorder(stack(measure, survey=survey * factor, benchmark=benchmark, ratio=ratio, flagged=ratio < low or ratio > high), $item)")?;
+        sheet.define(
+            "ratio",
+            "the survey over the benchmark",
+            "divide(survey * factor, benchmark, none)",
+        )?;
+        sheet.define(
+            "total",
+            "the survey's total over the benchmark's",
+            "divide(sum(given_survey) * factor, sum(given_benchmark), none)",
+        )?;
+        sheet.define(
+            "table",
+            "",
+            "reorder(stack(measure, survey=survey * factor, benchmark=benchmark, ratio=ratio, \
+             flagged=ratio < low or ratio > high), $item)",
+        )?;
         if let Some(items) = sheet.findings("ratio < low or ratio > high", &["round(ratio, 2)"])? {
             audit.note("outside_band", format!("the ratio is outside {low} to {high} for {items}"));
         }

@@ -63,15 +63,30 @@ impl Op for Revalue {
 
 impl Revalue {
     fn rates(&self) -> Result<&Input> {
-        self.margins.as_ref().or(self.taxes.as_ref()).ok_or_else(|| Diagnostic::new("missing_key", "it needs `margins`, `taxes` or both"))
+        self.margins
+            .as_ref()
+            .or(self.taxes.as_ref())
+            .ok_or_else(|| Diagnostic::new("missing_key", "it needs `margins`, `taxes` or both"))
     }
 
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let (spending, rates) = (inputs.numbers(&self.input)?, self.rates()?);
-        let sector: &Dim = inputs.array(rates)?.dims().iter().find_map(|dim| spending.dim(&dim.name).ok()).ok_or_else(|| {
-            let message = format!("{} shares no dimension with `input`, which has {}", rates.name(), dim_names(spending.dims()));
-            rates.blame()(Diagnostic::new("dimensions_mismatch", message).help("Name the products alike in both."))
-        })?;
+        let sector: &Dim = inputs
+            .array(rates)?
+            .dims()
+            .iter()
+            .find_map(|dim| spending.dim(&dim.name).ok())
+            .ok_or_else(|| {
+                let message = format!(
+                    "{} shares no dimension with `input`, which has {}",
+                    rates.name(),
+                    dim_names(spending.dims())
+                );
+                rates.blame()(
+                    Diagnostic::new("dimensions_mismatch", message)
+                        .help("Name the products alike in both."),
+                )
+            })?;
         let sectors = std::slice::from_ref(sector);
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dims("s", sectors);
@@ -83,13 +98,24 @@ impl Revalue {
                 let [earner] = other_dims(inputs, margins, sectors, "[sector, to_sector]")?;
                 let given = sheet.input_as("given_m", margins, inputs.array(margins)?.clone());
                 given.require_non_negative("the margin rate").map_err(margins.blame())?;
-                spread_over(&given, &[sector.clone(), sector.renamed(&earner.name)], "`margins`").map_err(margins.blame())?;
+                spread_over(&given, &[sector.clone(), sector.renamed(&earner.name)], "`margins`")
+                    .map_err(margins.blame())?;
                 sheet.dim("k", &earner);
-                sheet.define("m", "the margin rate", "fill_missing(align(given_m, products, 0), 0)")?;
+                sheet.define(
+                    "m",
+                    "the margin rate",
+                    "fill_missing(align(given_m, products, 0), 0)",
+                )?;
                 sheet.define("margin_rate", "the product's margins", "sum(m, $k)")?;
-                sheet.define("earned", "the margins earned on all products", "align(rename(sum(X * m, $s), $k, $s), products, 0)")?
+                sheet.define(
+                    "earned",
+                    "the margins earned on all products",
+                    "align(rename(sum(X * m, $s), $k, $s), products, 0)",
+                )?
             }
-            None => sheet.define("margin_rate", "", "products").and_then(|_| sheet.define("earned", "", "products"))?,
+            None => sheet
+                .define("margin_rate", "", "products")
+                .and_then(|_| sheet.define("earned", "", "products"))?,
         };
         match &self.taxes {
             Some(taxes) => {
@@ -100,14 +126,36 @@ impl Revalue {
             None => sheet.define("t", "", "products")?,
         };
         sheet.refuse("margin_rate + t > 1 + 1e-12", &["margin_rate + t"], |products| {
-            rates.blame()(Diagnostic::new("invalid_value", format!("margins and taxes are more than the whole price of {products}")).help("Give the rates as shares of the purchasers' price, not as percentages."))
+            rates.blame()(
+                Diagnostic::new(
+                    "invalid_value",
+                    format!("margins and taxes are more than the whole price of {products}"),
+                )
+                .help("Give the rates as shares of the purchasers' price, not as percentages."),
+            )
         })?;
 
         let deducts = self.deduct.unwrap_or(true);
-        let kept = format!("X * (1{}{})", if deducts { " - margin_rate" } else { "" }, if self.taxes.is_some() { " - t" } else { "" });
-        let revalued = if self.taxes.is_some() { format!("concat($s, {kept} + earned, stack($s, product_taxes=sum(X * t, $s)))") } else { format!("{kept} + earned") };
-        sheet.define("result", "what the product keeps, and the margins that it earns", &format!("reorder({revalued}, $all)"))?;
-        let (name, before) = if deducts { ("totals are kept", "sum(X, $s)") } else { ("totals grow by the margins", "sum(X * (1 + margin_rate), $s)") };
+        let kept = format!(
+            "X * (1{}{})",
+            if deducts { " - margin_rate" } else { "" },
+            if self.taxes.is_some() { " - t" } else { "" }
+        );
+        let revalued = if self.taxes.is_some() {
+            format!("concat($s, {kept} + earned, stack($s, product_taxes=sum(X * t, $s)))")
+        } else {
+            format!("{kept} + earned")
+        };
+        sheet.define(
+            "result",
+            "what the product keeps, and the margins that it earns",
+            &format!("reorder({revalued}, $all)"),
+        )?;
+        let (name, before) = if deducts {
+            ("totals are kept", "sum(X, $s)")
+        } else {
+            ("totals grow by the margins", "sum(X * (1 + margin_rate), $s)")
+        };
         sheet.verify(audit, name, ["sum(result, $s)", before], Tolerance::default())?;
         Ok(sheet)
     }

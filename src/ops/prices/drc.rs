@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::{Column, Diagnostic, Dim, Result, Table};
 use crate::methods::leontief::Side;
-use crate::ops::quantities::sheet::{Model, Sheet, System, accounts, on_sheet, require_keys, require_option, times, weighted};
+use crate::ops::quantities::sheet::{
+    Model, Sheet, System, accounts, on_sheet, require_keys, require_option, times, weighted,
+};
 use crate::ops::{Input, Op, Output};
 
 /// Domestic resource cost: what a unit of net foreign exchange costs at home, for each tradable product.
@@ -74,15 +76,30 @@ enum Placement {
 impl Op for Drc {
     const NAME: &'static str = "drc";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("result", "By tradable and `measure`: `domestic_cost`, `net_foreign_exchange`, `drc` and `net_social_profit`."),
+        Output::new(
+            "result",
+            "By tradable and `measure`: `domestic_cost`, `net_foreign_exchange`, `drc` and \
+             `net_social_profit`.",
+        ),
         Output::new("ranking", "A table of the tradables, best first, with their DRC and verdict."),
-        Output::new("chain_outputs", "`X`: each sector's output for a unit of the tradable `to_d...`.").costly(),
+        Output::new(
+            "chain_outputs",
+            "`X`: each sector's output for a unit of the tradable `to_d...`.",
+        )
+        .costly(),
         Output::new("net_outputs", "The chain's net output of each tradable.").costly(),
     ];
 
     fn validate(&self) -> Result<()> {
-        require_keys(self.factors.is_some() == self.factor_prices.is_some(), "give both `factors` and `factor_prices`, or neither")?;
-        require_option(self.exchange_rate.is_none_or(|rate| rate > 0.0 && rate.is_finite()), "exchange_rate", "a positive number")
+        require_keys(
+            self.factors.is_some() == self.factor_prices.is_some(),
+            "give both `factors` and `factor_prices`, or neither",
+        )?;
+        require_option(
+            self.exchange_rate.is_none_or(|rate| rate > 0.0 && rate.is_finite()),
+            "exchange_rate",
+            "a positive number",
+        )
     }
 
     on_sheet!();
@@ -100,18 +117,46 @@ impl Model for Drc {
             sheet.on("u", prices, &kinds)?;
             resources = sheet.summed_to("F * u", &kinds, &[]);
         }
-        let (at_home, abroad) = if self.external_in == Placement::Numerator { (" + z", "") } else { ("", " - z") };
-        sheet.solve("cost", "the chain's domestic cost", &chains, Side::Prices, format!("{resources} - f{at_home}"))?;
-        sheet.solve("earned", "the chain's net foreign exchange", &chains, Side::Prices, format!("world_added - f{abroad}"))?;
+        let (at_home, abroad) =
+            if self.external_in == Placement::Numerator { (" + z", "") } else { ("", " - z") };
+        sheet.solve(
+            "cost",
+            "the chain's domestic cost",
+            &chains,
+            Side::Prices,
+            format!("{resources} - f{at_home}"),
+        )?;
+        sheet.solve(
+            "earned",
+            "the chain's net foreign exchange",
+            &chains,
+            Side::Prices,
+            format!("world_added - f{abroad}"),
+        )?;
         appraise(sheet, "result", "v")?;
         rank(sheet)?;
         if sheet.wants(&["chain_outputs", "net_outputs"]) {
             sheet.inverse("X", &chains)?;
             sheet.define("net", "output less inputs", format!("X - {}", times("A", "X")))?;
-            sheet.check("a chain leaves no non-tradables", "X + net * (1 - alpha_given) * rename(alpha_given, $s_as_user)", "X")?;
+            sheet.check(
+                "a chain leaves no non-tradables",
+                "X + net * (1 - alpha_given) * rename(alpha_given, $s_as_user)",
+                "X",
+            )?;
             let (rows, columns) = (tradables(sheet, "")?, tradables(sheet, "to_")?);
-            sheet.define("chain_outputs", "", format!("where(rename(alpha_given, $s_as_user), X, none)[{columns}]"))?;
-            sheet.define("net_outputs", "", format!("where(alpha_given * rename(alpha_given, $s_as_user), net, none)[{rows}, {columns}]"))?;
+            sheet.define(
+                "chain_outputs",
+                "",
+                format!("where(rename(alpha_given, $s_as_user), X, none)[{columns}]"),
+            )?;
+            sheet.define(
+                "net_outputs",
+                "",
+                format!(
+                    "where(alpha_given * rename(alpha_given, $s_as_user), net, none)[{rows}, \
+                     {columns}]"
+                ),
+            )?;
         }
         Ok(())
     }
@@ -119,22 +164,58 @@ impl Model for Drc {
 
 /// Takes in `A` and the world prices `alpha`; defines each sector's value added at domestic prices,
 /// `added`, and at world prices, `world_added`. Returns the system of the non-tradable suppliers.
-pub fn read_chains<'a>(sheet: &mut Sheet<'a>, coefficients: &'a Input, world_prices: &'a Input) -> Result<System> {
+pub fn read_chains<'a>(
+    sheet: &mut Sheet<'a>,
+    coefficients: &'a Input,
+    world_prices: &'a Input,
+) -> Result<System> {
     sheet.square("A", coefficients)?;
     if sheet.listed("alpha", Some(world_prices), &sheet.sectors.clone(), 0.0)?.largest() == 0.0 {
-        return Err(world_prices.blame()(Diagnostic::new("empty_selection", "no product has a world price, so none is tradable")));
+        return Err(world_prices.blame()(Diagnostic::new(
+            "empty_selection",
+            "no product has a world price, so none is tradable",
+        )));
     }
     sheet.refuse("alpha_given and alpha <= 0", &["alpha"], |cells| {
-        world_prices.blame()(Diagnostic::new("negative_value", format!("the world price is not positive for {cells}")).help("Leave non-tradables out of `world_prices`."))
+        world_prices.blame()(
+            Diagnostic::new(
+                "negative_value",
+                format!("the world price is not positive for {cells}"),
+            )
+            .help("Leave non-tradables out of `world_prices`."),
+        )
     })?;
     sheet.define("added", "value added per unit", "1 - rename(sum(A, $s), $s_as_supplier)")?;
-    sheet.warn_where("no_value_added", "added < -1e-12", &["1 - added"], |cells| format!("the input coefficients sum to more than 1 for {cells}"))?;
-    sheet.define("world_added", "tradable output less tradable inputs, at world prices", format!("alpha - {}", weighted("alpha", "A")))?;
-    sheet.define("sheltered", "coefficient, if the input is not tradable", "A * (1 - alpha_given)")?;
-    let chains = sheet.system("sheltered").map_err(|error| error.context("among the non-tradables")).map_err(coefficients.blame())?;
+    sheet.warn_where("no_value_added", "added < -1e-12", &["1 - added"], |cells| {
+        format!("the input coefficients sum to more than 1 for {cells}")
+    })?;
+    sheet.define(
+        "world_added",
+        "tradable output less tradable inputs, at world prices",
+        format!("alpha - {}", weighted("alpha", "A")),
+    )?;
+    sheet.define(
+        "sheltered",
+        "coefficient, if the input is not tradable",
+        "A * (1 - alpha_given)",
+    )?;
+    let chains = sheet
+        .system("sheltered")
+        .map_err(|error| error.context("among the non-tradables"))
+        .map_err(coefficients.blame())?;
     sheet.solve("chain_added", "the chain's value added", &chains, Side::Prices, "added")?;
-    sheet.solve("chain_net", "the chain's net output", &chains, Side::Prices, format!("alpha_given - {}", weighted("alpha_given", "A")))?;
-    sheet.check("a chain's value added is its net output of tradables", "1 + alpha_given * (chain_added - chain_net)", "1")?;
+    sheet.solve(
+        "chain_net",
+        "the chain's net output",
+        &chains,
+        Side::Prices,
+        format!("alpha_given - {}", weighted("alpha_given", "A")),
+    )?;
+    sheet.check(
+        "a chain's value added is its net output of tradables",
+        "1 + alpha_given * (chain_added - chain_net)",
+        "1",
+    )?;
     Ok(chains)
 }
 
@@ -144,7 +225,13 @@ fn tradables(sheet: &mut Sheet, side: &str) -> Result<String> {
     let select = |dim: &Dim| {
         let (name, labels) = (sheet.fresh_name(), sheet.fresh_name());
         sheet.labels(&name, &[format!("{side}{}", dim.name)]);
-        sheet.labels(&labels, &dim.labels.iter().filter(|&label| cells.iter().any(|cell| cell.get(&dim.name) == Some(label))).collect::<Vec<_>>());
+        sheet.labels(
+            &labels,
+            &dim.labels
+                .iter()
+                .filter(|&label| cells.iter().any(|cell| cell.get(&dim.name) == Some(label)))
+                .collect::<Vec<_>>(),
+        );
         format!("${name}=[${labels}]")
     };
     Ok(sectors.iter().map(select).collect::<Vec<_>>().join(", "))
@@ -153,15 +240,29 @@ fn tradables(sheet: &mut Sheet, side: &str) -> Result<String> {
 /// Defines the table `name` from `cost` and `earned`, at the shadow `exchange_rate`.
 pub fn appraise(sheet: &mut Sheet, name: &str, exchange_rate: &str) -> Result<()> {
     // Rounding must not turn a chain that earns nothing into one with a huge ratio.
-    sheet.define("ratio", "domestic cost over net foreign exchange", "divide(cost, earned * (abs(earned) > 1e-12), none)")?;
-    let measures = format!("stack(measure, domestic_cost=cost, net_foreign_exchange=earned, drc=ratio, net_social_profit={exchange_rate} * earned - cost)");
+    sheet.define(
+        "ratio",
+        "domestic cost over net foreign exchange",
+        "divide(cost, earned * (abs(earned) > 1e-12), none)",
+    )?;
+    let measures = format!(
+        "stack(measure, domestic_cost=cost, net_foreign_exchange=earned, drc=ratio, \
+         net_social_profit={exchange_rate} * earned - cost)"
+    );
     let chosen = tradables(sheet, "")?;
-    sheet.define(name, "", format!("reorder(where(alpha_given, {measures}, none), $s)[{chosen}]")).map(drop)
+    sheet
+        .define(name, "", format!("reorder(where(alpha_given, {measures}, none), $s)[{chosen}]"))
+        .map(drop)
 }
 
 fn rank(sheet: &mut Sheet) -> Result<()> {
     let (names, rate) = (accounts(&sheet.sectors)?, sheet.number("v")?);
-    let (tradable, cost, earned, ratio) = (sheet.value("alpha_given")?, sheet.value("cost")?, sheet.value("earned")?, sheet.value("ratio")?);
+    let (tradable, cost, earned, ratio) = (
+        sheet.value("alpha_given")?,
+        sheet.value("cost")?,
+        sheet.value("earned")?,
+        sheet.value("ratio")?,
+    );
     let (cost, earned, ratio) = (cost.values(), earned.values(), ratio.values());
     let verdict = |at: usize| match ratio[at] {
         ratio if ratio.is_nan() || earned[at] <= 0.0 => (2, "loses_foreign_exchange"),
@@ -170,7 +271,8 @@ fn rank(sheet: &mut Sheet) -> Result<()> {
         ratio if ratio < rate => (0, "competitive"),
         _ => (0, "uncompetitive"),
     };
-    let mut order: Vec<usize> = (0..names.len()).filter(|&at| tradable.values()[at] == 1.0).collect();
+    let mut order: Vec<usize> =
+        (0..names.len()).filter(|&at| tradable.values()[at] == 1.0).collect();
     let key = |at: usize| if verdict(at).0 == 0 { ratio[at] } else { 0.0 };
     order.sort_by(|&a, &b| verdict(a).0.cmp(&verdict(b).0).then(key(a).total_cmp(&key(b))));
     let ranking = Table::new([

@@ -3,7 +3,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::{Array, Diagnostic, Result, number, text};
 use crate::methods::leontief::Side;
-use crate::ops::quantities::sheet::{Model, Sheet, System, accounts, both_sides, on_sheet, refuse_keys, require_keys, require_option, times, weighted};
+use crate::ops::quantities::sheet::{
+    Model, Sheet, System, accounts, both_sides, on_sheet, refuse_keys, require_keys,
+    require_option, times, weighted,
+};
 use crate::ops::{Input, Op, Output};
 
 /// The prices of a closed economy in which surplus is earned at one rate on cost, sales, wages or capital.
@@ -120,26 +123,66 @@ impl Op for PriceSystem {
     const OUTPUTS: &'static [Output] = &[
         Output::new("prices", "The price index of each sector."),
         Output::new("rate", "`r`."),
-        Output::new("parts", "Each price by `part`: `inputs`, `wages`, `depreciation` and `surplus`."),
+        Output::new(
+            "parts",
+            "Each price by `part`: `inputs`, `wages`, `depreciation` and `surplus`.",
+        ),
         Output::new("wage_index", "The money wage in each sector."),
         Output::new("capital_price_index", "The price of its capital."),
         Output::new("wage_content", "Direct and indirect wages per unit, `w' (I - A - D)^-1`."),
         Output::new("labour_values", "The same for labour."),
-        Output::new("capital_content", "Direct and indirect fixed capital per unit, `k' (I - C)^-1`."),
+        Output::new(
+            "capital_content",
+            "Direct and indirect fixed capital per unit, `k' (I - C)^-1`.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
         let needs_investment = self.depreciation.is_some() || self.capital.is_some();
-        require_keys(self.has_investment() || !needs_investment, "`depreciation` and `capital` need `investment`")?;
-        require_keys(self.capital.is_some() || self.turnover_time.is_some() || self.rule != SurplusRule::Production, "`rule: production` needs `capital`")?;
-        require_keys(self.sector.is_some() || self.rule != SurplusRule::SingleSector, "`rule: single_sector` needs `sector`")?;
-        require_keys(self.output.is_some() || self.normalise == Numeraire::ConsumerPrices, "this `normalise` needs `output`")?;
-        refuse_keys(self.sector.is_some() && self.rule != SurplusRule::SingleSector, "sector", "`sector` is for `rule: single_sector`")?;
-        refuse_keys(self.turnover_time.is_some() && self.rule != SurplusRule::Production, "turnover_time", "`turnover_time` is for `rule: production`")?;
-        for (key, value) in [("real_wage", self.real_wage), ("capital_price", self.capital_price), ("wage_surplus_rate", self.wage_surplus_rate)] {
-            require_option(value.is_none_or(|value| value >= 0.0 && value.is_finite()), key, "a finite number that is not negative")?;
+        require_keys(
+            self.has_investment() || !needs_investment,
+            "`depreciation` and `capital` need `investment`",
+        )?;
+        require_keys(
+            self.capital.is_some()
+                || self.turnover_time.is_some()
+                || self.rule != SurplusRule::Production,
+            "`rule: production` needs `capital`",
+        )?;
+        require_keys(
+            self.sector.is_some() || self.rule != SurplusRule::SingleSector,
+            "`rule: single_sector` needs `sector`",
+        )?;
+        require_keys(
+            self.output.is_some() || self.normalise == Numeraire::ConsumerPrices,
+            "this `normalise` needs `output`",
+        )?;
+        refuse_keys(
+            self.sector.is_some() && self.rule != SurplusRule::SingleSector,
+            "sector",
+            "`sector` is for `rule: single_sector`",
+        )?;
+        refuse_keys(
+            self.turnover_time.is_some() && self.rule != SurplusRule::Production,
+            "turnover_time",
+            "`turnover_time` is for `rule: production`",
+        )?;
+        for (key, value) in [
+            ("real_wage", self.real_wage),
+            ("capital_price", self.capital_price),
+            ("wage_surplus_rate", self.wage_surplus_rate),
+        ] {
+            require_option(
+                value.is_none_or(|value| value >= 0.0 && value.is_finite()),
+                key,
+                "a finite number that is not negative",
+            )?;
         }
-        require_option(self.level.is_none_or(|level| level > 0.0 && level.is_finite()), "level", "a positive number")
+        require_option(
+            self.level.is_none_or(|level| level > 0.0 && level.is_finite()),
+            "level",
+            "a positive number",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
@@ -167,13 +210,23 @@ impl Model for PriceSystem {
             SurplusRule::CostProportional => ("C", "1 / radius - 1"),
             SurplusRule::Markup => ("diagonal(ones)", "1 - radius"),
             SurplusRule::ValueProportional => ("W", "1 / (phi * sum(wage_content * g)) - 1 - beta"),
-            SurplusRule::Production => ("mu * B * rename(k, $s_as_user) + A * rename(tau, $s_as_user)", "1 / (mu * sum(capital_content * b))"),
+            SurplusRule::Production => (
+                "mu * B * rename(k, $s_as_user) + A * rename(tau, $s_as_user)",
+                "1 / (mu * sum(capital_content * b))",
+            ),
             SurplusRule::SingleSector => {
                 let mut earner = Array::filled(sheet.sectors.clone(), 0.0)?;
-                let at = accounts(&sheet.sectors)?.locate(self.sector.as_deref().unwrap_or_default());
+                let at =
+                    accounts(&sheet.sectors)?.locate(self.sector.as_deref().unwrap_or_default());
                 earner.values_mut()[at.map_err(|error| error.at_argument("sector"))?] = 1.0;
                 sheet.constant("earner", "1 in the sector that earns the surplus", earner);
-                sheet.solve("for_basket", "the output for one basket", &costs, Side::Quantities, "g")?;
+                sheet.solve(
+                    "for_basket",
+                    "the output for one basket",
+                    &costs,
+                    Side::Quantities,
+                    "g",
+                )?;
                 ("g * rename(earner, $s_as_user)", "1 / sum(earner * for_basket)")
             }
         };
@@ -181,31 +234,70 @@ impl Model for PriceSystem {
         sheet.inverse("L", &costs)?;
         sheet.define("N", "the base that a unit needs in all", times("S", "L"))?;
         if sheet.dominant_root("N")? <= 1e-14 {
-            let error = Diagnostic::new("no_dominant_root", "the base of the surplus is zero in all that the economy needs, so no rate exists");
-            return Err(error.help("Check the inputs that this `rule` refers to.").at_argument("rule"));
+            let error = Diagnostic::new(
+                "no_dominant_root",
+                "the base of the surplus is zero in all that the economy needs, so no rate exists",
+            );
+            return Err(error
+                .help("Check the inputs that this `rule` refers to.")
+                .at_argument("rule"));
         }
         if let Some(reason) = sheet.dominant("N")? {
-            return Err(Diagnostic::new("no_dominant_root", format!("the prices are not unique: {reason}")).help("Run each group on its own."));
+            return Err(Diagnostic::new(
+                "no_dominant_root",
+                format!("the prices are not unique: {reason}"),
+            )
+            .help("Run each group on its own."));
         }
         sheet.define("rate", "one over the dominant root", "1 / N_root")?;
         let (measure, target) = self.numeraire();
         let unscaled = measure.replace("prices", "N_left");
         if sheet.number(&unscaled)? <= 1e-14 * sheet.number(target)? / sheet.number("level")? {
-            return Err(Diagnostic::new("division_by_zero", "what `normalise` refers to has no value at these prices").help("Choose another.").at_argument("normalise"));
+            return Err(Diagnostic::new(
+                "division_by_zero",
+                "what `normalise` refers to has no value at these prices",
+            )
+            .help("Choose another.")
+            .at_argument("normalise"));
         }
-        sheet.define("prices", "the eigenvector, scaled", format!("N_left * {target} / ({unscaled})"))?;
-        sheet.warn_where("zero_price", "prices < 1e-12 * max(prices)", &[], |cells| format!("the price is zero for {cells}, as none of the surplus reaches it"))?;
+        sheet.define(
+            "prices",
+            "the eigenvector, scaled",
+            format!("N_left * {target} / ({unscaled})"),
+        )?;
+        sheet.warn_where("zero_price", "prices < 1e-12 * max(prices)", &[], |cells| {
+            format!("the price is zero for {cells}, as none of the surplus reaches it")
+        })?;
 
-        let [inputs, wages, depreciation, earning] = ["A", "W", "D", "S"].map(|matrix| weighted("prices", matrix));
+        let [inputs, wages, depreciation, earning] =
+            ["A", "W", "D", "S"].map(|matrix| weighted("prices", matrix));
         sheet.define("wage_cost", "wages per unit", wages)?;
-        let parts = format!("stack(part, inputs={inputs}, wages=wage_cost, depreciation={depreciation}, surplus=beta * wage_cost + rate * {earning})");
+        let parts = format!(
+            "stack(part, inputs={inputs}, wages=wage_cost, depreciation={depreciation}, \
+             surplus=beta * wage_cost + rate * {earning})"
+        );
         sheet.define("parts", "", format!("reorder({parts}, $s)"))?;
-        sheet.define("wage_index", "real wage times the price of the basket", format!("phi * {}", weighted("prices", "G")))?;
-        sheet.define("capital_price_index", "the price of the investment basket, revalued", format!("mu * {}", weighted("prices", "B")))?;
+        sheet.define(
+            "wage_index",
+            "real wage times the price of the basket",
+            format!("phi * {}", weighted("prices", "G")),
+        )?;
+        sheet.define(
+            "capital_price_index",
+            "the price of the investment basket, revalued",
+            format!("mu * {}", weighted("prices", "B")),
+        )?;
         sheet.check("each price is its costs and its surplus", "sum(parts, part)", "prices")?;
         sheet.check("the normalisation holds", &measure, target)?;
-        if self.sector_consumption.is_none() && self.sector_investment.is_none() && self.turnover_time.is_none() {
-            sheet.check("the rate agrees with its closed form", "1 + rate", format!("1 + {closed_form}"))?;
+        if self.sector_consumption.is_none()
+            && self.sector_investment.is_none()
+            && self.turnover_time.is_none()
+        {
+            sheet.check(
+                "the rate agrees with its closed form",
+                "1 + rate",
+                format!("1 + {closed_form}"),
+            )?;
         }
         Ok(())
     }
@@ -222,7 +314,9 @@ impl PriceSystem {
         match self.normalise {
             Numeraire::ConsumerPrices => ("sum(prices * g)".to_owned(), "level"),
             Numeraire::Output => ("sum(prices * x)".to_owned(), "level * sum(x)"),
-            Numeraire::ValueAdded => (net_of("A"), "level * (sum(x) - sum(A * rename(x, $s_as_user)))"),
+            Numeraire::ValueAdded => {
+                (net_of("A"), "level * (sum(x) - sum(A * rename(x, $s_as_user)))")
+            }
             Numeraire::Surplus => (net_of("materials + W"), "level"),
         }
     }
@@ -232,15 +326,33 @@ impl PriceSystem {
         sheet.square("A", &self.coefficients)?;
         sheet.non_negative("A", Some(&self.coefficients))?;
         let sectors = sheet.sectors.clone();
-        let optional = [("d", &self.depreciation), ("k", &self.capital), ("tau", &self.turnover_time), ("l", &self.labour), ("x", &self.output)];
-        for (name, input) in optional.map(|(name, input)| (name, input.as_ref())).into_iter().chain([("w", Some(&self.wages))]) {
+        let optional = [
+            ("d", &self.depreciation),
+            ("k", &self.capital),
+            ("tau", &self.turnover_time),
+            ("l", &self.labour),
+            ("x", &self.output),
+        ];
+        for (name, input) in optional
+            .map(|(name, input)| (name, input.as_ref()))
+            .into_iter()
+            .chain([("w", Some(&self.wages))])
+        {
             sheet.vector_or(name, input, 0.0)?;
             sheet.non_negative(name, input)?;
         }
-        for (name, value, default) in [("phi", self.real_wage, 1.0), ("mu", self.capital_price, 1.0), ("beta", self.wage_surplus_rate, 0.0), ("level", self.level, 1.0)] {
+        for (name, value, default) in [
+            ("phi", self.real_wage, 1.0),
+            ("mu", self.capital_price, 1.0),
+            ("beta", self.wage_surplus_rate, 0.0),
+            ("level", self.level, 1.0),
+        ] {
             sheet.option(name, value.unwrap_or(default));
         }
-        for (common, own, basket, by_sector) in [("g", "G", Some(&self.consumption), &self.sector_consumption), ("b", "B", self.investment.as_ref(), &self.sector_investment)] {
+        for (common, own, basket, by_sector) in [
+            ("g", "G", Some(&self.consumption), &self.sector_consumption),
+            ("b", "B", self.investment.as_ref(), &self.sector_investment),
+        ] {
             match basket {
                 Some(basket) => sheet.basket(common, basket, &sectors)?,
                 None => sheet.vector_or(common, None, 0.0)?,
@@ -265,7 +377,12 @@ fn require_surplus(sheet: &mut Sheet, replacement: &System) -> Result<()> {
         return Ok(());
     }
     sheet.inverse("gross", replacement)?;
-    let highest = 1.0 / sheet.dominant_root(&times("(1 + beta) * G * rename(w, $s_as_user)", "gross"))?;
+    let highest =
+        1.0 / sheet.dominant_root(&times("(1 + beta) * G * rename(w, $s_as_user)", "gross"))?;
     let [radius, highest] = [radius, highest].map(|figure| text::seen(number::rounded(figure, 6)));
-    Err(Diagnostic::new("no_surplus", format!("costs leave no surplus: their dominant root is {radius}")).help(format!("Keep `real_wage` below {highest}.")))
+    Err(Diagnostic::new(
+        "no_surplus",
+        format!("costs leave no surplus: their dominant root is {radius}"),
+    )
+    .help(format!("Keep `real_wage` below {highest}.")))
 }

@@ -86,20 +86,46 @@ impl Model for TradeAllocation {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let chains = read_chains(sheet, &self.coefficients, &self.world_prices)?;
         let (sectors, kinds) = (sheet.sectors.clone(), sheet.by_sector("F", &self.factors)?);
-        let (supply, basket) = (sheet.on("supply", &self.factor_supply, &kinds)?, sheet.basket("s", &self.basket, &sectors)?);
+        let (supply, basket) = (
+            sheet.on("supply", &self.factor_supply, &kinds)?,
+            sheet.basket("s", &self.basket, &sectors)?,
+        );
         sheet.non_negative("F", Some(&self.factors))?;
         sheet.non_negative("supply", Some(&self.factor_supply))?;
         let deficit = sheet.input_or("deficit", self.deficit.as_ref(), &[], 0.0)?.as_scalar()?;
-        sheet.solve("earned", "the chain's net foreign exchange", &chains, Side::Prices, "world_added")?;
+        sheet.solve(
+            "earned",
+            "the chain's net foreign exchange",
+            &chains,
+            Side::Prices,
+            "world_added",
+        )?;
         let any_factor = sheet.summed_to("F", &kinds, &[]);
-        sheet.solve("chain_factors", "the chain's use of factors", &chains, Side::Prices, any_factor)?;
-        sheet.refuse("alpha_given and earned > 1e-12 and chain_factors <= 1e-14 * max(chain_factors)", &[], |cells| {
-            Diagnostic::new("unbounded_programme", format!("consumption has no limit, as foreign exchange is earned without any factor by {cells}"))
+        sheet.solve(
+            "chain_factors",
+            "the chain's use of factors",
+            &chains,
+            Side::Prices,
+            any_factor,
+        )?;
+        sheet.refuse(
+            "alpha_given and earned > 1e-12 and chain_factors <= 1e-14 * max(chain_factors)",
+            &[],
+            |cells| {
+                Diagnostic::new(
+                    "unbounded_programme",
+                    format!(
+                        "consumption has no limit, as foreign exchange is earned without any \
+                         factor by {cells}"
+                    ),
+                )
                 .help("Give it a factor that it needs.")
                 .at_argument("factors")
-        })?;
+            },
+        )?;
 
-        let (coefficients, world_prices, factors) = (sheet.value("A")?, sheet.value("alpha")?, sheet.value("F")?);
+        let (coefficients, world_prices, factors) =
+            (sheet.value("A")?, sheet.value("alpha")?, sheet.value("F")?);
         let optimum = Programme {
             coefficients: as_matrix(&coefficients),
             world_prices: world_prices.values(),
@@ -118,18 +144,36 @@ impl Model for TradeAllocation {
             ("exchange_rate", &[], vec![optimum.exchange_rate]),
         ];
         for (name, dims, values) in solved {
-            sheet.derived(name, "the optimum of the linear programme", Array::new(dims.to_vec(), values)?, &["A", "alpha", "F", "supply", "s", "deficit"]);
+            sheet.derived(
+                name,
+                "the optimum of the linear programme",
+                Array::new(dims.to_vec(), values)?,
+                &["A", "alpha", "F", "supply", "s", "deficit"],
+            );
         }
-        sheet.define("plan", "", "reorder(stack(measure, output=x, net_exports=n, shadow_price=p), $s)")?;
+        sheet.define(
+            "plan",
+            "",
+            "reorder(stack(measure, output=x, net_exports=n, shadow_price=p), $s)",
+        )?;
         sheet.define("unused_factors", "supply less use", "supply - sum(F * x, $s)")?;
         let rents = sheet.summed_to("F * factor_prices", &kinds, &[]);
         sheet.define("rents", "factor cost per unit", rents)?;
         verify(sheet)?;
 
         if optimum.exchange_rate > 1e-12 {
-            sheet.solve("cost", "the chain's factor cost in foreign currency", &chains, Side::Prices, "rents / exchange_rate")?;
+            sheet.solve(
+                "cost",
+                "the chain's factor cost in foreign currency",
+                &chains,
+                Side::Prices,
+                "rents / exchange_rate",
+            )?;
         } else {
-            sheet.audit.warn("foreign_exchange_free", "foreign exchange is not scarce at the optimum, so there is no DRC");
+            sheet.audit.warn(
+                "foreign_exchange_free",
+                "foreign exchange is not scarce at the optimum, so there is no DRC",
+            );
             sheet.define("cost", "", "ones * none")?;
         }
         appraise(sheet, "drc", "1")
@@ -142,19 +186,39 @@ fn verify(sheet: &mut Sheet) -> Result<()> {
     sheet.define("size", "", "sum(x) + consumption")?;
     sheet.check_order("products suffice", "size + used + n", "size + x")?;
     sheet.check_order("factors suffice", "sum(F * x, $s)", "supply")?;
-    sheet.check_order("the deficit is within its limit", "size - sum(alpha * n)", "size + deficit")?;
+    sheet.check_order(
+        "the deficit is within its limit",
+        "size - sum(alpha * n)",
+        "size + deficit",
+    )?;
     sheet.check_order("no sector makes a profit", "p", "unit_cost")?;
-    sheet.check("tradables are at world prices", "p", "where(alpha_given, exchange_rate * alpha, p)")?;
-    sheet.check("consumption equals the value of the factors and the deficit", "size + consumption", "size + sum(factor_prices * supply) + exchange_rate * deficit")?;
+    sheet.check(
+        "tradables are at world prices",
+        "p",
+        "where(alpha_given, exchange_rate * alpha, p)",
+    )?;
+    sheet.check(
+        "consumption equals the value of the factors and the deficit",
+        "size + consumption",
+        "size + sum(factor_prices * supply) + exchange_rate * deficit",
+    )?;
     sheet.check("sectors that produce break even", "p", "where(x > 1e-9 * size, unit_cost, p)")?;
     sheet.check("the basket costs 1", "where(consumption > 1e-9 * size, sum(p * s), 1)", "1")?;
 
     // A vertex has as many variables off their bounds as there are constraints, unless it is degenerate.
-    let off_bounds = "sum(x > 1e-9 * size) + (consumption > 1e-9 * size) + sum(alpha_given) + sum(x - used - n > 1e-9 * size) \
-                      + sum(unused_factors > 1e-9 * supply) + (deficit + sum(alpha * n) > 1e-9 * size)";
+    let off_bounds = "sum(x > 1e-9 * size) + (consumption > 1e-9 * size) + sum(alpha_given) + \
+                      sum(x - used - n > 1e-9 * size) + sum(unused_factors > 1e-9 * supply) + \
+                      (deficit + sum(alpha * n) > 1e-9 * size)";
     if sheet.number(off_bounds)? < sheet.number("sum(ones) + count(supply) + 1")? {
-        sheet.audit.warn("degenerate_optimum", "the optimum is degenerate, so other shadow prices may fit it as well");
+        sheet.audit.warn(
+            "degenerate_optimum",
+            "the optimum is degenerate, so other shadow prices may fit it as well",
+        );
     }
-    sheet.audit.note("specialisation", "a linear programme produces no more tradables than it has factors; that is a property of the model, not a forecast");
+    sheet.audit.note(
+        "specialisation",
+        "a linear programme produces no more tradables than it has factors; that is a property of \
+         the model, not a forecast",
+    );
     Ok(())
 }

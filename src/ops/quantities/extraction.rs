@@ -60,13 +60,23 @@ enum Cut {
 impl Op for Extraction {
     const NAME: &'static str = "extraction";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("loss", "The output lost by each sector. Without `where`, `to_d...` is the sector extracted."),
-        Output::new("total", "The loss of all sectors; without `where`, by the sector extracted, on `[d...]`."),
+        Output::new(
+            "loss",
+            "The output lost by each sector. Without `where`, `to_d...` is the sector extracted.",
+        ),
+        Output::new(
+            "total",
+            "The loss of all sectors; without `where`, by the sector extracted, on `[d...]`.",
+        ),
         Output::new("satellite_loss", "The same total for each satellite."),
     ];
 
     fn validate(&self) -> Result<()> {
-        require_option(self.share.is_none_or(|share| share > 0.0 && share <= 1.0), "share", "above 0 and at most 1")
+        require_option(
+            self.share.is_none_or(|share| share > 0.0 && share <= 1.0),
+            "share",
+            "above 0 and at most 1",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
@@ -87,13 +97,18 @@ impl Model for Extraction {
         sheet.coefficients()?;
         sheet.option("part", self.share.unwrap_or(1.0));
         let totalled = if let Some(chosen) = &self.chosen {
-            let offsets = chosen.offsets(&sheet.sectors).map_err(|error| error.at_argument("where"))?;
+            let offsets =
+                chosen.offsets(&sheet.sectors).map_err(|error| error.at_argument("where"))?;
             self.solve_without(sheet, &offsets)?;
             sheet.define("loss", "output less what remains", "x - remaining")?;
             |weights: &str| format!("sum({weights} * loss, $s)")
         } else {
             sheet.inverse("L", &system)?;
-            sheet.define("w", "the rank-one weight", "rename(part / (1 - part + part * diagonal(L)), $s_as_user)")?;
+            sheet.define(
+                "w",
+                "the rank-one weight",
+                "rename(part / (1 - part + part * diagonal(L)), $s_as_user)",
+            )?;
             let formula = match self.mode {
                 Cut::Complete => "L * (w * rename(x, $s_as_user))",
                 Cut::Backward => "(L - diagonal(ones)) * (w * rename(x, $s_as_user))",
@@ -101,9 +116,14 @@ impl Model for Extraction {
             };
             sheet.define("loss", "", formula)?;
             let totals = sheet.value("sum(loss, $s)")?;
-            let largest = (0..totals.len()).max_by(|&a, &b| totals.values()[a].total_cmp(&totals.values()[b]));
+            let largest = (0..totals.len())
+                .max_by(|&a, &b| totals.values()[a].total_cmp(&totals.values()[b]));
             self.solve_without(sheet, largest.as_slice())?;
-            sheet.check("the largest extraction agrees with solving again", "remaining + sum(loss * rename(removed, $s_as_user), $to_s)", "x")?;
+            sheet.check(
+                "the largest extraction agrees with solving again",
+                "remaining + sum(loss * rename(removed, $s_as_user), $to_s)",
+                "x",
+            )?;
             |weights: &str| super::sheet::weighted(weights, "loss")
         };
         sheet.define("total", "the loss of all sectors", totalled("ones"))?;
@@ -122,13 +142,27 @@ impl Extraction {
         offsets.iter().for_each(|&at| removed.values_mut()[at] = 1.0);
         sheet.constant("removed", "1 if the sector is extracted", removed);
         sheet.define("kept", "the part kept", "1 - part * removed")?;
-        sheet.define("reduced", "the coefficient left", if self.mode == Cut::Backward { "A * rename(kept, $s_as_user)" } else { "A * kept" })?;
+        sheet.define(
+            "reduced",
+            "the coefficient left",
+            if self.mode == Cut::Backward { "A * rename(kept, $s_as_user)" } else { "A * kept" },
+        )?;
         let system = sheet.system("reduced")?;
         if self.mode == Cut::Forward {
-            sheet.solve("left", "the part of output left", &system, Side::Prices, "1 - rename(sum(A, $s), $s_as_supplier)")?;
+            sheet.solve(
+                "left",
+                "the part of output left",
+                &system,
+                Side::Prices,
+                "1 - rename(sum(A, $s), $s_as_supplier)",
+            )?;
             return sheet.define("remaining", "the output left", "left * x");
         }
-        let demand = if self.mode == Cut::Complete { "(x - sum(Z, $to_s)) * kept" } else { "x - sum(Z, $to_s)" };
+        let demand = if self.mode == Cut::Complete {
+            "(x - sum(Z, $to_s)) * kept"
+        } else {
+            "x - sum(Z, $to_s)"
+        };
         sheet.solve("remaining", "the output left", &system, Side::Quantities, demand)
     }
 }

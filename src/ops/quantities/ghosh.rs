@@ -51,18 +51,38 @@ impl Model for Ghosh {
         let system = sheet.table(&self.flows, &self.output)?;
         require_sellers_produce(sheet)?;
         sheet.define("base", "primary inputs", "x - rename(sum(Z, $s), $s_as_supplier)")?;
-        sheet.solve("base_prices", "the base-year price", &system, Side::Prices, "divide(base, x, 0)")?;
+        sheet.solve(
+            "base_prices",
+            "the base-year price",
+            &system,
+            Side::Prices,
+            "divide(base, x, 0)",
+        )?;
         sheet.check("base-year primary inputs give base-year output", "base_prices * x", "x")?;
         match &self.primary_inputs {
             Some(change) => drop(sheet.by_sector("w", change)?),
             None => drop(sheet.define("w", "", "base")?),
         }
         sheet.refuse("w != 0 and x == 0", &["w"], |cells| {
-            Diagnostic::new("inputs_without_output", format!("there is no output to carry the primary inputs of {cells}")).at_argument("primary_inputs")
+            Diagnostic::new(
+                "inputs_without_output",
+                format!("there is no output to carry the primary inputs of {cells}"),
+            )
+            .at_argument("primary_inputs")
         })?;
-        sheet.solve("price_change", "the change of price", &system, Side::Prices, "divide(w, x, 0)")?;
+        sheet.solve(
+            "price_change",
+            "the change of price",
+            &system,
+            Side::Prices,
+            "divide(w, x, 0)",
+        )?;
         sheet.define("impact", "change of price times output", "price_change * x")?;
-        sheet.audit.note("ghosh_reading", "the impact is a cost-push change of prices at fixed quantities, not a change of volumes");
+        sheet.audit.note(
+            "ghosh_reading",
+            "the impact is a cost-push change of prices at fixed quantities, not a change of \
+             volumes",
+        );
         if sheet.wants(&["coefficients"]) {
             sheet.define("coefficients", "share of the supplier's output", "divide(Z, x, 0)")?;
         }
@@ -80,8 +100,11 @@ pub const INVERSE: &str = "divide(L * rename(x, $s_as_user), x, diagonal(ones))"
 /// Allocation coefficients do not exist for a sector that delivers without producing.
 pub fn require_sellers_produce(sheet: &Sheet) -> Result<()> {
     sheet.refuse("x == 0 and sum(abs(Z), $to_s) > 0", &[], |cells| {
-        Diagnostic::new("division_by_zero", format!("deliveries are made without any output by {cells}"))
-            .help("Forward measures need a table of domestic flows.")
-            .at_argument("flows")
+        Diagnostic::new(
+            "division_by_zero",
+            format!("deliveries are made without any output by {cells}"),
+        )
+        .help("Forward measures need a table of domestic flows.")
+        .at_argument("flows")
     })
 }

@@ -50,8 +50,15 @@ enum Forward {
 impl Op for Linkages {
     const NAME: &'static str = "linkages";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("linkages", "By sector and `measure`: `backward` and `forward`, each also with `_direct` and `_index`."),
-        Output::new("classes", "A table of the sectors that have output, with their indices and class."),
+        Output::new(
+            "linkages",
+            "By sector and `measure`: `backward` and `forward`, each also with `_direct` and \
+             `_index`.",
+        ),
+        Output::new(
+            "classes",
+            "A table of the sectors that have output, with their indices and class.",
+        ),
         Output::new("spread", "By sector and `measure`: `backward` and `forward`.").costly(),
     ];
 
@@ -64,26 +71,47 @@ impl Model for Linkages {
         ghosh::require_sellers_produce(sheet)?;
         sheet.define("active", "1 if the sector has output", "x > 0")?;
         if sheet.number("sum(active)")? == 0.0 {
-            return Err(self.output.blame()(Diagnostic::new("empty_selection", "no sector has any output")));
+            return Err(self.output.blame()(Diagnostic::new(
+                "empty_selection",
+                "no sector has any output",
+            )));
         }
         sheet.solve("backward", "the backward linkage", &system, Side::Prices, "ones")?;
         if self.forward == Forward::Ghosh {
-            sheet.solve("reach", "the output-weighted row of the inverse", &system, Side::Quantities, "x")?;
+            sheet.solve(
+                "reach",
+                "the output-weighted row of the inverse",
+                &system,
+                Side::Quantities,
+                "x",
+            )?;
             sheet.define("forward", "the forward linkage", "divide(reach, x, 1)")?;
         } else {
             sheet.solve("forward", "the forward linkage", &system, Side::Quantities, "ones")?;
         }
         let mut indices = Vec::new();
         for side in ["backward", "forward"] {
-            let formula = format!("where(active, {side} / (sum({side} * active) / sum(active)), none)");
-            indices.push(sheet.define(&format!("{side}_index"), "the linkage over its mean", formula)?);
-            sheet.check(&format!("the {side} index averages 1"), format!("sum(fill_missing({side}_index, 0))"), "sum(active)")?;
+            let formula =
+                format!("where(active, {side} / (sum({side} * active) / sum(active)), none)");
+            indices.push(sheet.define(
+                &format!("{side}_index"),
+                "the linkage over its mean",
+                formula,
+            )?);
+            sheet.check(
+                &format!("the {side} index averages 1"),
+                format!("sum(fill_missing({side}_index, 0))"),
+                "sum(active)",
+            )?;
         }
-        let measures = "stack(measure, backward_direct=divide(rename(sum(Z, $s), $s_as_supplier), x, 0), forward_direct=divide(sum(Z, $to_s), x, 0), \
-                        backward=backward, forward=forward, backward_index=backward_index, forward_index=forward_index)";
+        let measures = "stack(measure, backward_direct=divide(rename(sum(Z, $s), $s_as_supplier), \
+                        x, 0), forward_direct=divide(sum(Z, $to_s), x, 0), backward=backward, \
+                        forward=forward, backward_index=backward_index, \
+                        forward_index=forward_index)";
         sheet.define("linkages", "", format!("reorder({measures}, $s)"))?;
 
-        let (names, backward, forward) = (accounts(&sheet.sectors)?, indices[0].values(), indices[1].values());
+        let (names, backward, forward) =
+            (accounts(&sheet.sectors)?, indices[0].values(), indices[1].values());
         let active = || (0..names.len()).filter(|&at| !backward[at].is_nan());
         // Rounding must not make key sectors of a table whose linkages are all equal.
         let class = |at: usize| match (backward[at] > 1.0 + 1e-12, forward[at] > 1.0 + 1e-12) {
@@ -102,13 +130,28 @@ impl Model for Linkages {
 
         if sheet.wants(&["spread"]) {
             sheet.inverse("L", &system)?;
-            sheet.define("rows", "", if self.forward == Forward::Ghosh { ghosh::INVERSE } else { "L" })?;
+            sheet.define(
+                "rows",
+                "",
+                if self.forward == Forward::Ghosh { ghosh::INVERSE } else { "L" },
+            )?;
             for (side, lines) in [("backward", "transpose(L)"), ("forward", "rows")] {
                 let mean = format!("({side} / sum(active))");
-                let variance = format!("divide(sum(({lines} - {mean}) ^ 2 * rename(active, $s_as_user), $to_s), sum(active) - 1, none)");
-                sheet.define(&format!("{side}_spread"), "standard deviation over mean", format!("where(active, sqrt({variance}) / {mean}, none)"))?;
+                let variance = format!(
+                    "divide(sum(({lines} - {mean}) ^ 2 * rename(active, $s_as_user), $to_s), \
+                     sum(active) - 1, none)"
+                );
+                sheet.define(
+                    &format!("{side}_spread"),
+                    "standard deviation over mean",
+                    format!("where(active, sqrt({variance}) / {mean}, none)"),
+                )?;
             }
-            sheet.define("spread", "", "reorder(stack(measure, backward=backward_spread, forward=forward_spread), $s)")?;
+            sheet.define(
+                "spread",
+                "",
+                "reorder(stack(measure, backward=backward_spread, forward=forward_spread), $s)",
+            )?;
         }
         Ok(())
     }

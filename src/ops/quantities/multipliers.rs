@@ -71,21 +71,35 @@ impl Op for Multipliers {
         Output::new("effects", "Each satellite per unit of final demand."),
         Output::new("ratios", "Each effect divided by the sector's own rate."),
         Output::new("impact", "The change of output."),
-        Output::new("parts", "The impact by `part`: `initial`, `direct`, `indirect` and `induced`."),
-        Output::new("satellite_impact", "The change of each satellite, by the sector in which it arises."),
-        Output::new("final_demand", "The change of final demand, with that of the `fixed` sectors solved for."),
+        Output::new(
+            "parts",
+            "The impact by `part`: `initial`, `direct`, `indirect` and `induced`.",
+        ),
+        Output::new(
+            "satellite_impact",
+            "The change of each satellite, by the sector in which it arises.",
+        ),
+        Output::new(
+            "final_demand",
+            "The change of final demand, with that of the `fixed` sectors solved for.",
+        ),
         Output::new("inverse", "The inverse, of type II if the model is closed.").costly(),
     ];
 
     fn validate(&self) -> Result<()> {
-        let is_whole = self.income.is_some() == self.consumption.is_some() && (self.income.is_some() || self.household_income.is_none());
+        let is_whole = self.income.is_some() == self.consumption.is_some()
+            && (self.income.is_some() || self.household_income.is_none());
         require_keys(is_whole, "a type II model needs both `income` and `consumption`")
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
         match output {
-            "effects" | "ratios" | "satellite_impact" if self.satellites.is_none() => Some("it needs `satellites`"),
-            "impact" | "parts" | "satellite_impact" | "final_demand" if !self.has_shock() => Some("it needs `demand` or `fixed`"),
+            "effects" | "ratios" | "satellite_impact" if self.satellites.is_none() => {
+                Some("it needs `satellites`")
+            }
+            "impact" | "parts" | "satellite_impact" | "final_demand" if !self.has_shock() => {
+                Some("it needs `demand` or `fixed`")
+            }
             _ => None,
         }
     }
@@ -95,20 +109,38 @@ impl Op for Multipliers {
 
 impl Model for Multipliers {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        let money = [Some(&self.flows), self.income.as_ref(), self.consumption.as_ref(), self.household_income.as_ref(), self.demand.as_ref(), self.fixed.as_ref()];
+        let money = [
+            Some(&self.flows),
+            self.income.as_ref(),
+            self.consumption.as_ref(),
+            self.household_income.as_ref(),
+            self.demand.as_ref(),
+            self.fixed.as_ref(),
+        ];
         sheet.share_unit(&money, &["impact", "parts", "final_demand"])?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellite_impact"])?;
         let open = sheet.table(&self.flows, &self.output)?;
         sheet.coefficients()?;
-        sheet.solve("primary", "the effect on primary inputs", &open, Side::Prices, "1 - rename(sum(A, $s), $s_as_supplier)")?;
+        sheet.solve(
+            "primary",
+            "the effect on primary inputs",
+            &open,
+            Side::Prices,
+            "1 - rename(sum(A, $s), $s_as_supplier)",
+        )?;
         sheet.check("the effects of all primary inputs sum to 1", "primary", "1")?;
         let closed = self.close(sheet, &open)?;
-        let (system, coefficients) = closed.as_ref().map_or((&open, "A"), |closed| (closed, "closed"));
+        let (system, coefficients) =
+            closed.as_ref().map_or((&open, "A"), |closed| (closed, "closed"));
         sheet.solve("multipliers", "the output multiplier", system, Side::Prices, "ones")?;
         if let Some(satellites) = &self.satellites {
             sheet.satellites(satellites, "x")?;
             sheet.solve("effects", "the effect", system, Side::Prices, "rates")?;
-            sheet.define("ratios", "the effect over the direct effect", "divide(effects, rates, none)")?;
+            sheet.define(
+                "ratios",
+                "the effect over the direct effect",
+                "divide(effects, rates, none)",
+            )?;
         }
         if sheet.wants(&["inverse"]) {
             sheet.inverse("inverse", system)?;
@@ -129,7 +161,14 @@ impl Model for Multipliers {
         sheet.define("direct", "first-round inputs", times("A", "final_demand"))?;
         sheet.solve("type_1", "the type I impact", &open, Side::Quantities, "final_demand")?;
         let induced = if closed.is_some() { "impact - type_1" } else { "0 * impact" };
-        sheet.define("parts", "", format!("stack(part, initial=final_demand, direct=direct, indirect=type_1 - final_demand - direct, induced={induced})"))?;
+        sheet.define(
+            "parts",
+            "",
+            format!(
+                "stack(part, initial=final_demand, direct=direct, indirect=type_1 - final_demand \
+                 - direct, induced={induced})"
+            ),
+        )?;
         sheet.check("the parts add up to the impact", "sum(parts, part)", "impact")?;
         if self.satellites.is_some() {
             sheet.define("satellite_impact", "rate times change of output", "rates * impact")?;
@@ -145,30 +184,60 @@ impl Multipliers {
 
     /// Defines `closed`, the coefficients with household spending, if the model is of type II.
     fn close<'a>(&'a self, sheet: &mut Sheet<'a>, open: &System) -> Result<Option<System>> {
-        let (Some(income), Some(consumption)) = (&self.income, &self.consumption) else { return Ok(None) };
+        let (Some(income), Some(consumption)) = (&self.income, &self.consumption) else {
+            return Ok(None);
+        };
         let (sectors, households) = (sheet.sectors.clone(), sheet.by_sector("spent", consumption)?);
         sheet.on("earned", income, &[&sectors[..], &households].concat())?;
         sheet.refuse("earned != 0 and x == 0", &["earned"], |cells| {
-            income.blame()(Diagnostic::new("satellite_without_output", format!("income is paid without any output by {cells}")))
+            income.blame()(Diagnostic::new(
+                "satellite_without_output",
+                format!("income is paid without any output by {cells}"),
+            ))
         })?;
         match &self.household_income {
             Some(total) => sheet.on("budget", total, &households)?,
             None => sheet.define("budget", "household income", "sum(earned, $s)")?,
         };
-        sheet.refuse("budget <= 0", &["budget"], |cells| Diagnostic::new("negative_value", format!("household income must be positive, but is not: {cells}")))?;
+        sheet.refuse("budget <= 0", &["budget"], |cells| {
+            Diagnostic::new(
+                "negative_value",
+                format!("household income must be positive, but is not: {cells}"),
+            )
+        })?;
         sheet.define("c", "consumption per unit of income", "spent / budget")?;
         sheet.define("h", "income per unit of output", "divide(earned, x, 0)")?;
-        sheet.solve("needed", "the output for a unit of household income", open, Side::Quantities, "c")?;
+        sheet.solve(
+            "needed",
+            "the output for a unit of household income",
+            open,
+            Side::Quantities,
+            "c",
+        )?;
         let earned_back = sheet.number("max(sum(h * needed, $s))")?;
         if earned_back >= 1.0 {
-            let message = format!("households earn back {} for each unit of income that they spend", number::seen(earned_back));
-            return Err(Diagnostic::new("income_loop", message).help("Give their total income from all sources as `household_income`."));
+            let message = format!(
+                "households earn back {} for each unit of income that they spend",
+                number::seen(earned_back)
+            );
+            return Err(Diagnostic::new("income_loop", message)
+                .help("Give their total income from all sources as `household_income`."));
         }
         let spending = sheet.summed_to("c * rename(h, $s_as_via)", &households, &[]);
-        sheet.define("closed", "inputs and induced consumption", format!("A + rename({spending}, $via_as_user)"))?;
+        sheet.define(
+            "closed",
+            "inputs and induced consumption",
+            format!("A + rename({spending}, $via_as_user)"),
+        )?;
         let closed = sheet.system("closed")?;
         let explained = sheet.summed_to("c * sum(earned, $s)", &households, &[]);
-        sheet.solve("again", "base-year output", &closed, Side::Quantities, format!("x - sum(Z, $to_s) - {explained}"))?;
+        sheet.solve(
+            "again",
+            "base-year output",
+            &closed,
+            Side::Quantities,
+            format!("x - sum(Z, $to_s) - {explained}"),
+        )?;
         sheet.check("other final demand gives base-year output", "again", "x")?;
         Ok(Some(closed))
     }

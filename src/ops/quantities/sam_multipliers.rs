@@ -82,7 +82,11 @@ pub struct SamMultipliers {
 impl Op for SamMultipliers {
     const NAME: &'static str = "sam_multipliers";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("multipliers", "`M` above `R M`: every account's gain from a unit paid into an endogenous one.").costly(),
+        Output::new(
+            "multipliers",
+            "`M` above `R M`: every account's gain from a unit paid into an endogenous one.",
+        )
+        .costly(),
         Output::new("impact", "The change of every account; for the exogenous ones, the leakage."),
         Output::new("injection", "The injection, with that of the `fixed` accounts solved for."),
         Output::new("satellite_impact", "The change of each satellite, by account."),
@@ -92,21 +96,35 @@ impl Op for SamMultipliers {
         Output::new("prices", "Their price indices."),
         Output::new("volumes", "Nominal totals over prices."),
         Output::new("factors", "By `part`: `m1`, `m2` and `m3`.").costly(),
-        Output::new("parts", "`M` by `part`: `injection`, `transfer`, `open_loop` and `closed_loop`.").costly(),
+        Output::new(
+            "parts",
+            "`M` by `part`: `injection`, `transfer`, `open_loop` and `closed_loop`.",
+        )
+        .costly(),
     ];
 
     fn validate(&self) -> Result<()> {
         BALANCE.stated(self.abs_tol, self.rel_tol)?;
         let groups = self.groups();
-        require_option(!groups.is_empty() && groups.iter().all(|group| !group.is_empty()), "endogenous", "one account at least, in every group")?;
+        require_option(
+            !groups.is_empty() && groups.iter().all(|group| !group.is_empty()),
+            "endogenous",
+            "one account at least, in every group",
+        )?;
         Labels::new(groups.concat()).map(drop).map_err(|error| error.at_argument("endogenous"))
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
         match output {
-            "impact" | "injection" | "satellite_impact" if self.injection.is_none() && self.fixed.is_none() => Some("it needs `injection` or `fixed`"),
+            "impact" | "injection" | "satellite_impact"
+                if self.injection.is_none() && self.fixed.is_none() =>
+            {
+                Some("it needs `injection` or `fixed`")
+            }
             "satellite_impact" if self.satellites.is_none() => Some("it needs `satellites`"),
-            "factors" | "parts" if self.groups().len() < 2 => Some("it needs groups in `endogenous`"),
+            "factors" | "parts" if self.groups().len() < 2 => {
+                Some("it needs groups in `endogenous`")
+            }
             _ => None,
         }
     }
@@ -116,16 +134,23 @@ impl Op for SamMultipliers {
 
 impl Model for SamMultipliers {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        let money = [Some(&self.sam), self.injection.as_ref(), self.fixed.as_ref(), self.capacity.as_ref()];
+        let money =
+            [Some(&self.sam), self.injection.as_ref(), self.fixed.as_ref(), self.capacity.as_ref()];
         sheet.share_unit(&money, &["impact", "injection", "base", "nominal", "volumes"])?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellite_impact"])?;
         let average = self.calibrate(sheet)?;
-        let system = if self.marginal_shares.is_some() { sheet.system("shares")? } else { average.clone() };
-        let with_leakages = |inner: &str| format!("concat($account, {inner}, {})", times("R", inner));
+        let system =
+            if self.marginal_shares.is_some() { sheet.system("shares")? } else { average.clone() };
+        let with_leakages =
+            |inner: &str| format!("concat($account, {inner}, {})", times("R", inner));
         if sheet.wants(&["multipliers", "factors", "parts"]) {
             sheet.inverse("M", &system)?;
             sheet.define("multipliers", "", with_leakages("M"))?;
-            sheet.check("a unit injected leaks out in full", "sum(multipliers[$account!=[$endogenous]], $s)", "1")?;
+            sheet.check(
+                "a unit injected leaks out in full",
+                "sum(multipliers[$account!=[$endogenous]], $s)",
+                "1",
+            )?;
         }
         if sheet.wants(&["factors", "parts"]) {
             self.decompose(sheet)?;
@@ -139,7 +164,11 @@ impl Model for SamMultipliers {
         }
         sheet.define("impact", "", with_leakages("gain"))?;
         let slack = 1e-9 * sheet.value("gain")?.largest();
-        sheet.check_within("leakages equal injections", ["sum(impact[$account!=[$endogenous]], $s)", "sum(injection, $s)"], slack)?;
+        sheet.check_within(
+            "leakages equal injections",
+            ["sum(impact[$account!=[$endogenous]], $s)", "sum(injection, $s)"],
+            slack,
+        )?;
         if self.satellites.is_some() {
             self.some_accounts(sheet, "F", self.satellites.as_ref())?;
             sheet.define("satellite_impact", "rate times change", "F / total * gain")?;
@@ -158,14 +187,24 @@ impl SamMultipliers {
     }
 
     /// An input on some endogenous accounts and any more dimensions, as 0 elsewhere.
-    fn some_accounts<'a>(&self, sheet: &mut Sheet<'a>, name: &str, input: Option<&'a Input>) -> Result<()> {
+    fn some_accounts<'a>(
+        &self,
+        sheet: &mut Sheet<'a>,
+        name: &str,
+        input: Option<&'a Input>,
+    ) -> Result<()> {
         let mut dims = sheet.sectors.clone();
         if let Some(input) = input {
             let array = sheet.inputs.numbers(input)?.facing(&dims)?;
-            dims.iter().try_for_each(|dim| array.axis(&dim.name).map(drop)).map_err(input.blame())?;
+            dims.iter()
+                .try_for_each(|dim| array.axis(&dim.name).map(drop))
+                .map_err(input.blame())?;
             dims.extend(array.dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()));
         }
-        sheet.listed(name, input, &dims, 0.0).map(drop).map_err(|error| error.context("among the endogenous accounts"))
+        sheet
+            .listed(name, input, &dims, 0.0)
+            .map(drop)
+            .map_err(|error| error.context("among the endogenous accounts"))
     }
 
     /// Makes the endogenous accounts the sheet's sectors. Defines `total`, the average shares `S_mean` and
@@ -174,97 +213,215 @@ impl SamMultipliers {
         sheet.square("T", &self.sam)?;
         let (all, endogenous) = (sheet.sectors.clone(), self.groups().concat());
         sheet.define("outlays", "the column total", "rename(sum(T, $s), $s_as_supplier)")?;
-        sheet.require_balance("an account's receipts equal its outlays", ["sum(T, $to_s)", "outlays"], BALANCE.stated(self.abs_tol, self.rel_tol)?).map_err(self.sam.blame())?;
+        sheet
+            .require_balance(
+                "an account's receipts equal its outlays",
+                ["sum(T, $to_s)", "outlays"],
+                BALANCE.stated(self.abs_tol, self.rel_tol)?,
+            )
+            .map_err(self.sam.blame())?;
         sheet.marks("inside", &all, &endogenous, "endogenous")?;
         sheet.refuse("inside and outlays <= 0", &["outlays"], |cells| {
-            Diagnostic::new("empty_account", format!("there are no spending shares for {cells}")).help("Make such an account exogenous.").at_argument("endogenous")
+            Diagnostic::new("empty_account", format!("there are no spending shares for {cells}"))
+                .help("Make such an account exogenous.")
+                .at_argument("endogenous")
         })?;
         require_leakage(sheet, "T")?;
         sheet.dims("account", &all[all.len() - 1..]);
         sheet.labels("endogenous", &endogenous);
         let inner = sheet.define("total", "", "outlays[$account=[$endogenous]]")?.dims().to_vec();
-        sheet.define("mean", "share of the account's outlays", "T[$to_account=[$endogenous]] / rename(total, $s_as_user)")?;
+        sheet.define(
+            "mean",
+            "share of the account's outlays",
+            "T[$to_account=[$endogenous]] / rename(total, $s_as_user)",
+        )?;
         let columns = [all.clone(), inner.iter().map(Dim::user_side).collect()].concat();
         sheet.listed("marginal", self.marginal_shares.as_ref(), &columns, 0.0)?;
         sheet.define("replaced", "1 if the column is replaced", "max(marginal_given, $s)")?;
-        sheet.refuse("replaced and abs(sum(marginal, $s) - 1) > 1e-9", &["sum(marginal, $s)"], |cells| {
-            Diagnostic::new("invalid_share", format!("the marginal shares do not sum to 1 for {cells}")).at_argument("marginal_shares")
-        })?;
+        sheet.refuse(
+            "replaced and abs(sum(marginal, $s) - 1) > 1e-9",
+            &["sum(marginal, $s)"],
+            |cells| {
+                Diagnostic::new(
+                    "invalid_share",
+                    format!("the marginal shares do not sum to 1 for {cells}"),
+                )
+                .at_argument("marginal_shares")
+            },
+        )?;
         sheet.define("spent", "", "reorder(where(replaced, marginal, mean), $s)")?;
         if self.marginal_shares.is_some() {
             require_leakage(sheet, "align(spent, T, 0)")?;
         }
-        for (name, formula) in [("S_mean", "mean[$account="), ("R_mean", "mean[$account!="), ("shares", "spent[$account="), ("R", "spent[$account!=")] {
+        for (name, formula) in [
+            ("S_mean", "mean[$account="),
+            ("R_mean", "mean[$account!="),
+            ("shares", "spent[$account="),
+            ("R", "spent[$account!="),
+        ] {
             sheet.define(name, "", format!("{formula}[$endogenous]]"))?;
         }
         sheet.use_sectors(&inner);
         let system = sheet.system("S_mean").map_err(self.sam.blame())?;
-        sheet.define("received", "payments from exogenous accounts", "sum(T[$account=[$endogenous], $to_account!=[$endogenous]], $to_s)")?;
+        sheet.define(
+            "received",
+            "payments from exogenous accounts",
+            "sum(T[$account=[$endogenous], $to_account!=[$endogenous]], $to_s)",
+        )?;
         sheet.solve("base", "the base-year total", &system, Side::Quantities, "received")?;
-        sheet.solve("drift", "the effect of the imbalance", &system, Side::Quantities, "(sum(T, $to_s) - outlays)[$account=[$endogenous]]")?;
-        sheet.check("exogenous payments give the totals, but for the imbalance", "base - drift", "total")?;
+        sheet.solve(
+            "drift",
+            "the effect of the imbalance",
+            &system,
+            Side::Quantities,
+            "(sum(T, $to_s) - outlays)[$account=[$endogenous]]",
+        )?;
+        sheet.check(
+            "exogenous payments give the totals, but for the imbalance",
+            "base - drift",
+            "total",
+        )?;
         Ok(system)
     }
 
     fn decompose(&self, sheet: &mut Sheet) -> Result<()> {
         let (groups, sectors) = (self.groups(), sheet.sectors.clone());
-        let numbers = groups.iter().enumerate().flat_map(|(number, group)| group.iter().map(move |_| number as f64));
-        let numbers = crate::data::Array::new(sectors[sectors.len() - 1..].to_vec(), numbers.collect())?;
-        sheet.constant("group", "the number of the group", numbers.broadcast(&sectors, ["the accounts"; 2])?);
+        let numbers = groups
+            .iter()
+            .enumerate()
+            .flat_map(|(number, group)| group.iter().map(move |_| number as f64));
+        let numbers =
+            crate::data::Array::new(sectors[sectors.len() - 1..].to_vec(), numbers.collect())?;
+        sheet.constant(
+            "group",
+            "the number of the group",
+            numbers.broadcast(&sectors, ["the accounts"; 2])?,
+        );
         sheet.define("I", "", "diagonal(ones[$account=[$endogenous]])")?;
-        sheet.define("S0", "share paid within the group", "shares * (group == rename(group, $s_as_user))")?;
+        sheet.define(
+            "S0",
+            "share paid within the group",
+            "shares * (group == rename(group, $s_as_user))",
+        )?;
         let within = sheet.system("S0")?;
         sheet.inverse("M1", &within)?;
         sheet.define("Q1", "effect on another group", times("M1", "shares - S0"))?;
         for power in 2..=groups.len() {
-            sheet.define(&format!("Q{power}"), "effect through several groups", times("Q1", &format!("Q{}", power - 1)))?;
+            sheet.define(
+                &format!("Q{power}"),
+                "effect through several groups",
+                times("Q1", &format!("Q{}", power - 1)),
+            )?;
         }
-        sheet.define("M2", "open-loop multiplier", (1..groups.len()).fold("I".to_owned(), |sum, power| format!("{sum} + Q{power}")))?;
+        sheet.define(
+            "M2",
+            "open-loop multiplier",
+            (1..groups.len()).fold("I".to_owned(), |sum, power| format!("{sum} + Q{power}")),
+        )?;
         let around = sheet.system(&format!("Q{}", groups.len()))?;
         sheet.inverse("M3", &around)?;
         sheet.define("M21", "", times("M2", "M1"))?;
         sheet.define("factors", "", "stack(part, m1=M1, m2=M2, m3=M3)")?;
-        sheet.define("parts", "", format!("stack(part, injection=I, transfer=M1 - I, open_loop=M21 - M1, closed_loop={} - M21)", times("M3", "M21")))?;
+        sheet.define(
+            "parts",
+            "",
+            format!(
+                "stack(part, injection=I, transfer=M1 - I, open_loop=M21 - M1, closed_loop={} - \
+                 M21)",
+                times("M3", "M21")
+            ),
+        )?;
         sheet.check("M = M3 M2 M1", "sum(parts, part)", "M")
     }
 
     fn price<'a>(&'a self, sheet: &mut Sheet<'a>, average: &System) -> Result<()> {
-        let (sectors, outer) = (sheet.sectors.clone(), sheet.value("sum(R, $to_s)")?.dims().to_vec());
-        sheet.listed("z", self.exogenous_prices.as_ref(), &outer, 1.0).map_err(|error| error.context("among the exogenous accounts"))?;
-        sheet.define("outside_cost", "the cost of payments to exogenous accounts", weighted("z", "R_mean"))?;
+        let (sectors, outer) =
+            (sheet.sectors.clone(), sheet.value("sum(R, $to_s)")?.dims().to_vec());
+        sheet
+            .listed("z", self.exogenous_prices.as_ref(), &outer, 1.0)
+            .map_err(|error| error.context("among the exogenous accounts"))?;
+        sheet.define(
+            "outside_cost",
+            "the cost of payments to exogenous accounts",
+            weighted("z", "R_mean"),
+        )?;
         sheet.define("nominal", "total plus impact", "total + gain")?;
-        sheet.solve("unit_prices", "the base-year price", average, Side::Prices, "rename(sum(R_mean, $s), $s_as_supplier)")?;
+        sheet.solve(
+            "unit_prices",
+            "the base-year price",
+            average,
+            Side::Prices,
+            "rename(sum(R_mean, $s), $s_as_supplier)",
+        )?;
         sheet.check("exogenous prices of 1 give prices of 1", "unit_prices", "1")?;
         if let Some(capacity) = &self.capacity {
-            sheet.listed("limit", Some(capacity), &sectors, 1.0).map_err(|error| error.context("among the endogenous accounts"))?;
-            sheet.refuse("limit <= 0", &["limit"], |cells| capacity.blame()(Diagnostic::new("negative_value", format!("capacity is not positive for {cells}"))))?;
-            if sheet.define("full", "1 if the account is at capacity", "limit_given and nominal > limit")?.dims().len() > sectors.len() {
-                let error = Diagnostic::new("dimensions_mismatch", "`capacity` works with one injection at a time");
+            sheet
+                .listed("limit", Some(capacity), &sectors, 1.0)
+                .map_err(|error| error.context("among the endogenous accounts"))?;
+            sheet.refuse("limit <= 0", &["limit"], |cells| {
+                capacity.blame()(Diagnostic::new(
+                    "negative_value",
+                    format!("capacity is not positive for {cells}"),
+                ))
+            })?;
+            if sheet
+                .define(
+                    "full",
+                    "1 if the account is at capacity",
+                    "limit_given and nominal > limit",
+                )?
+                .dims()
+                .len()
+                > sectors.len()
+            {
+                let error = Diagnostic::new(
+                    "dimensions_mismatch",
+                    "`capacity` works with one injection at a time",
+                );
                 return Err(capacity.blame()(error.help("Repeat the step with `for_each`.")));
             }
-            sheet.define("passed_on", "share, if the payer prices by cost", "S_mean * rename(1 - full, $s_as_user)")?;
+            sheet.define(
+                "passed_on",
+                "share, if the payer prices by cost",
+                "S_mean * rename(1 - full, $s_as_user)",
+            )?;
             let system = sheet.system("passed_on")?;
-            sheet.solve("prices", "the price", &system, Side::Prices, "where(full, nominal / limit, outside_cost)")?;
+            sheet.solve(
+                "prices",
+                "the price",
+                &system,
+                Side::Prices,
+                "where(full, nominal / limit, outside_cost)",
+            )?;
         } else {
             sheet.solve("prices", "the price", average, Side::Prices, "outside_cost")?;
         }
-        sheet.define("volumes", "nominal total over price", "divide(nominal, prices, none)").map(drop)
+        sheet
+            .define("volumes", "nominal total over price", "divide(nominal, prices, none)")
+            .map(drop)
     }
 }
 
 /// Refuses endogenous accounts from which no chain of `payments` leads to an exogenous one.
 fn require_leakage(sheet: &Sheet, payments: &str) -> Result<()> {
     let (payments, inside) = (sheet.value(payments)?, sheet.value("inside")?);
-    let mut trapped: Vec<usize> = (0..inside.len()).filter(|&at| inside.values()[at] == 1.0).collect();
-    let mut exits: Vec<usize> = (0..inside.len()).filter(|&at| inside.values()[at] == 0.0).collect();
+    let mut trapped: Vec<usize> =
+        (0..inside.len()).filter(|&at| inside.values()[at] == 1.0).collect();
+    let mut exits: Vec<usize> =
+        (0..inside.len()).filter(|&at| inside.values()[at] == 0.0).collect();
     while let Some(exit) = exits.pop() {
-        exits.extend(trapped.extract_if(.., |payer| payments.values()[exit * inside.len() + *payer] != 0.0));
+        exits.extend(
+            trapped.extract_if(.., |payer| payments.values()[exit * inside.len() + *payer] != 0.0),
+        );
     }
     if trapped.is_empty() {
         return Ok(());
     }
     let names = text::list(trapped.iter().map(|&at| Cell::at(inside.dims(), at).account()));
-    Err(Diagnostic::new("no_leakage", format!("nothing leaks out of {names}, so an injection would circle for ever"))
-        .help("Leave government, saving or the rest of the world exogenous.")
-        .at_argument("endogenous"))
+    Err(Diagnostic::new(
+        "no_leakage",
+        format!("nothing leaks out of {names}, so an injection would circle for ever"),
+    )
+    .help("Leave government, saving or the rest of the world exogenous.")
+    .at_argument("endogenous"))
 }

@@ -60,7 +60,10 @@ pub struct StructuralPaths {
 impl Op for StructuralPaths {
     const NAME: &'static str = "structural_paths";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("paths", "The value or total influence of each `path`, and last the `remainder`."),
+        Output::new(
+            "paths",
+            "The value or total influence of each `path`, and last the `remainder`.",
+        ),
         Output::new("total", "The whole effect: `s L y`, or the cell of `L`."),
         Output::new("direct", "The product of the coefficients along each path."),
         Output::new("path_multiplier", "Total over direct influence."),
@@ -68,15 +71,31 @@ impl Op for StructuralPaths {
 
     fn validate(&self) -> Result<()> {
         let is_chain = self.demand.is_some() || self.intensity.is_some() || self.cutoff.is_some();
-        refuse_keys(is_chain && (self.origin.is_some() || self.destination.is_some()), "origin", "`origin` and `destination` exclude `demand`, `intensity` and `cutoff`")?;
-        require_keys(self.demand.is_some() || (self.origin.is_some() && self.destination.is_some()), "it needs `demand`, or `origin` and `destination`")?;
-        require_option(self.origin.is_none() || self.origin != self.destination, "destination", "another account than `origin`")?;
+        refuse_keys(
+            is_chain && (self.origin.is_some() || self.destination.is_some()),
+            "origin",
+            "`origin` and `destination` exclude `demand`, `intensity` and `cutoff`",
+        )?;
+        require_keys(
+            self.demand.is_some() || (self.origin.is_some() && self.destination.is_some()),
+            "it needs `demand`, or `origin` and `destination`",
+        )?;
+        require_option(
+            self.origin.is_none() || self.origin != self.destination,
+            "destination",
+            "another account than `origin`",
+        )?;
         require_option(self.depth.is_none_or(|depth| depth <= 200), "depth", "at most 200")?;
-        require_option(self.cutoff.is_none_or(|cutoff| (0.0..=1.0).contains(&cutoff)), "cutoff", "between 0 and 1")
+        require_option(
+            self.cutoff.is_none_or(|cutoff| (0.0..=1.0).contains(&cutoff)),
+            "cutoff",
+            "between 0 and 1",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        (output == "path_multiplier" && self.demand.is_some()).then_some("it needs `origin` and `destination`")
+        (output == "path_multiplier" && self.demand.is_some())
+            .then_some("it needs `origin` and `destination`")
     }
 
     on_sheet!();
@@ -85,7 +104,8 @@ impl Op for StructuralPaths {
 impl Model for StructuralPaths {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let coefficients = sheet.square("A", &self.coefficients)?;
-        let (system, names) = (sheet.system("A").map_err(self.coefficients.blame())?, accounts(&sheet.sectors)?);
+        let (system, names) =
+            (sheet.system("A").map_err(self.coefficients.blame())?, accounts(&sheet.sectors)?);
         let size = names.len();
         let search = Search {
             coefficients: linear::matrix(coefficients.values(), size, size),
@@ -93,50 +113,119 @@ impl Model for StructuralPaths {
             max_paths: self.max_paths.unwrap_or(1_000_000),
         };
         if let Some(demand) = &self.demand {
-            let (demand, intensity) = (sheet.vector("y", demand)?, sheet.vector_or("s", self.intensity.as_ref(), 1.0)?);
+            let (demand, intensity) =
+                (sheet.vector("y", demand)?, sheet.vector_or("s", self.intensity.as_ref(), 1.0)?);
             sheet.solve("effects", "the effect of a unit of demand", &system, Side::Prices, "s")?;
-            let total = sheet.define("total", "effects times demand", "sum(effects * y)")?.as_scalar()?;
+            let total =
+                sheet.define("total", "effects times demand", "sum(effects * y)")?.as_scalar()?;
             sheet.define("sizes", "", "abs(A)")?;
-            let unsigned = sheet.system("sizes").map_err(|error| error.context("with every coefficient made positive"))?;
-            let bound = sheet.solve("bound", "the bound of the search", &unsigned, Side::Prices, "abs(s)")?;
-            let paths = search.supply_chains(demand.values(), intensity.values(), bound.values(), self.cutoff.unwrap_or(0.001) * total.abs())?;
+            let unsigned = sheet
+                .system("sizes")
+                .map_err(|error| error.context("with every coefficient made positive"))?;
+            let bound = sheet.solve(
+                "bound",
+                "the bound of the search",
+                &unsigned,
+                Side::Prices,
+                "abs(s)",
+            )?;
+            let paths = search.supply_chains(
+                demand.values(),
+                intensity.values(),
+                bound.values(),
+                self.cutoff.unwrap_or(0.001) * total.abs(),
+            )?;
             let dim = direct(sheet, &paths, &names)?;
             let sectors = sheet.sectors.clone();
-            sheet.solved_from("listed", Array::new(vec![dim.clone()], paths.iter().map(|path| path.value).collect())?, &["A", "y", "s"], move |sheet, trail, cell| {
-                let path = &paths[dim.locate(cell.label("path")?)?].accounts;
-                let (first, last) = (Cell::at(&sectors, path[0]), Cell::at(&sectors, path[path.len() - 1]));
-                Ok(Term::product([sheet.term(trail, "y", &first)?, sheet.term(trail, "direct", cell)?, sheet.term(trail, "s", &last)?]))
-            });
+            sheet.solved_from(
+                "listed",
+                Array::new(vec![dim.clone()], paths.iter().map(|path| path.value).collect())?,
+                &["A", "y", "s"],
+                move |sheet, trail, cell| {
+                    let path = &paths[dim.locate(cell.label("path")?)?].accounts;
+                    let (first, last) =
+                        (Cell::at(&sectors, path[0]), Cell::at(&sectors, path[path.len() - 1]));
+                    Ok(Term::product([
+                        sheet.term(trail, "y", &first)?,
+                        sheet.term(trail, "direct", cell)?,
+                        sheet.term(trail, "s", &last)?,
+                    ]))
+                },
+            );
         } else {
-            let locate = |account: &Option<String>, key| names.locate(account.as_deref().unwrap_or_default()).map_err(|error| error.at_argument(key));
-            let (origin, destination) = (locate(&self.origin, "origin")?, locate(&self.destination, "destination")?);
+            let locate = |account: &Option<String>, key| {
+                names
+                    .locate(account.as_deref().unwrap_or_default())
+                    .map_err(|error| error.at_argument(key))
+            };
+            let (origin, destination) =
+                (locate(&self.origin, "origin")?, locate(&self.destination, "destination")?);
             let inverse = sheet.inverse("L", &system)?;
             let inverse = linear::matrix(inverse.values(), size, size);
-            sheet.derived("total", "the cell of the inverse", Array::scalar(inverse[(destination, origin)]), &["A"]);
+            sheet.derived(
+                "total",
+                "the cell of the inverse",
+                Array::scalar(inverse[(destination, origin)]),
+                &["A"],
+            );
             let paths = search.influences(origin, destination, inverse)?;
             let dim = direct(sheet, &paths, &names)?;
-            let multipliers = Array::new(vec![dim], paths.iter().map(|path| path_multiplier(&path.accounts, inverse)).collect())?;
-            sheet.derived("path_multiplier", "the determinant of the inverse on the path's accounts", multipliers, &["A"]);
-            sheet.define("listed", "direct influence times path multiplier", "direct * path_multiplier")?;
+            let multipliers = Array::new(
+                vec![dim],
+                paths.iter().map(|path| path_multiplier(&path.accounts, inverse)).collect(),
+            )?;
+            sheet.derived(
+                "path_multiplier",
+                "the determinant of the inverse on the path's accounts",
+                multipliers,
+                &["A"],
+            );
+            sheet.define(
+                "listed",
+                "direct influence times path multiplier",
+                "direct * path_multiplier",
+            )?;
             if search.depth + 1 >= size {
-                sheet.check_within("all paths add up to the cell of the inverse", ["sum(listed)", "total"], 1e-12 * inverse.norm_max())?;
+                sheet.check_within(
+                    "all paths add up to the cell of the inverse",
+                    ["sum(listed)", "total"],
+                    1e-12 * inverse.norm_max(),
+                )?;
             }
         }
-        sheet.define("paths", "", "concat(path, listed, stack(path, remainder=total - sum(listed)))").map(drop)
+        sheet
+            .define("paths", "", "concat(path, listed, stack(path, remainder=total - sum(listed)))")
+            .map(drop)
     }
 }
 
 /// Defines `direct`, and returns the dimension of the paths.
 fn direct(sheet: &mut Sheet, paths: &[Path], names: &Dim) -> Result<Dim> {
-    let name = |path: &Path| path.accounts.iter().map(|&at| names.labels.get(at)).collect::<Vec<_>>().join(">");
-    let (dim, coefficients) = (Dim::new("path", Labels::new(paths.iter().map(name))?), sheet.value("A")?);
-    let offsets = |path: &Path| path.accounts.windows(2).map(|link| link[1] * names.len() + link[0]).collect();
+    let name = |path: &Path| {
+        path.accounts.iter().map(|&at| names.labels.get(at)).collect::<Vec<_>>().join(">")
+    };
+    let (dim, coefficients) =
+        (Dim::new("path", Labels::new(paths.iter().map(name))?), sheet.value("A")?);
+    let offsets = |path: &Path| {
+        path.accounts.windows(2).map(|link| link[1] * names.len() + link[0]).collect()
+    };
     let links: Vec<Vec<usize>> = paths.iter().map(offsets).collect();
-    let products = links.iter().map(|links| links.iter().map(|&at| coefficients.values()[at]).product()).collect();
+    let products = links
+        .iter()
+        .map(|links| links.iter().map(|&at| coefficients.values()[at]).product())
+        .collect();
     let labels = dim.clone();
-    sheet.solved_from("direct", Array::new(vec![dim.clone()], products)?, &["A"], move |sheet, trail, cell| {
-        let terms = links[labels.locate(cell.label("path")?)?].iter().map(|&at| sheet.term(trail, "A", &coefficients.cell(at)));
-        Ok(Term::product(terms.collect::<Result<Vec<_>>>()?).labelled("the coefficients along the path"))
-    });
+    sheet.solved_from(
+        "direct",
+        Array::new(vec![dim.clone()], products)?,
+        &["A"],
+        move |sheet, trail, cell| {
+            let terms = links[labels.locate(cell.label("path")?)?]
+                .iter()
+                .map(|&at| sheet.term(trail, "A", &coefficients.cell(at)));
+            Ok(Term::product(terms.collect::<Result<Vec<_>>>()?)
+                .labelled("the coefficients along the path"))
+        },
+    );
     Ok(dim)
 }

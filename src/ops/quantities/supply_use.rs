@@ -45,7 +45,8 @@ impl SupplyUse {
             table.dims().iter().cloned().partition(is_product);
         if products.is_empty() || users.is_empty() || table.len() == 0 {
             let message = format!(
-                "`flows` has {} and `final_use` has {}, but they must share the products and no more",
+                "`flows` has {} and `final_use` has {}, but they must share the products and no \
+                 more",
                 dim_names(table.dims()),
                 dim_names(demand.dims())
             );

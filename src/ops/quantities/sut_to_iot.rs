@@ -79,7 +79,10 @@ enum Assumption {
 impl Op for SutToIot {
     const NAME: &'static str = "sut_to_iot";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("flows", "Domestic flows, `[d..., to_d...]`, where `d` is the product or the industry."),
+        Output::new(
+            "flows",
+            "Domestic flows, `[d..., to_d...]`, where `d` is the product or the industry.",
+        ),
         Output::new("output", "Output, `[d...]`."),
         Output::new("final_use", "Final use of domestic output."),
         Output::new("imported_flows", "Imported flows, `[d..., to_d...]`."),
@@ -93,8 +96,15 @@ impl Op for SutToIot {
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        let optional = [("imported_flows", &self.imported_flows), ("imported_final_use", &self.imported_final_use), ("satellites", &self.satellites)];
-        optional.iter().any(|(name, input)| *name == output && input.is_none()).then_some("it needs the input of that name")
+        let optional = [
+            ("imported_flows", &self.imported_flows),
+            ("imported_final_use", &self.imported_final_use),
+            ("satellites", &self.satellites),
+        ];
+        optional
+            .iter()
+            .any(|(name, input)| *name == output && input.is_none())
+            .then_some("it needs the input of that name")
     }
 
     on_sheet!();
@@ -102,13 +112,34 @@ impl Op for SutToIot {
 
 impl Model for SutToIot {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        let money = [Some(&self.supply), Some(&self.flows), Some(&self.final_use), self.imported_flows.as_ref(), self.imported_final_use.as_ref()];
-        sheet.share_unit(&money, &["flows", "output", "final_use", "imported_flows", "imported_final_use"])?;
+        let money = [
+            Some(&self.supply),
+            Some(&self.flows),
+            Some(&self.final_use),
+            self.imported_flows.as_ref(),
+            self.imported_final_use.as_ref(),
+        ];
+        sheet.share_unit(
+            &money,
+            &["flows", "output", "final_use", "imported_flows", "imported_final_use"],
+        )?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellites"])?;
-        let tables = SupplyUse::read(sheet, Supply::Table(&self.supply), &self.flows, &self.final_use, BALANCE.stated(self.abs_tol, self.rel_tol)?)?;
+        let tables = SupplyUse::read(
+            sheet,
+            Supply::Table(&self.supply),
+            &self.flows,
+            &self.final_use,
+            BALANCE.stated(self.abs_tol, self.rel_tol)?,
+        )?;
         tables.market_shares(sheet, self.primary_industry.as_ref())?;
         if matches!(self.model, Assumption::A | Assumption::C) {
-            tables.invert(sheet, "unmixed", "the supply table", "C", "Models B and D need no inverse.")?;
+            tables.invert(
+                sheet,
+                "unmixed",
+                "the supply table",
+                "C",
+                "Models B and D need no inverse.",
+            )?;
         }
         let formula = match self.model {
             Assumption::A => "divide(unmixed * q, g, 0)",
@@ -121,21 +152,55 @@ impl Model for SutToIot {
         sheet.define("transformation", "", transformation)?;
 
         let of_products = matches!(self.model, Assumption::A | Assumption::B);
-        let (own, named) = if of_products { (&tables.own_products, &tables.products) } else { (&tables.own_industries, &tables.industries) };
+        let (own, named) = if of_products {
+            (&tables.own_products, &tables.products)
+        } else {
+            (&tables.own_industries, &tables.industries)
+        };
         sheet.use_sectors(named);
         sheet.renaming("as_user", own, &named.iter().map(Dim::user_side).collect::<Vec<_>>());
-        let rows = |entry: &str| if of_products { format!("rename({entry}, $p_out)") } else { format!("rename(sum(J * {entry}, $p), $i_out)") };
-        let columns = |entry: &str| if of_products { format!("rename(sum(J * {entry}, $i), $p_out)") } else { format!("rename({entry}, $i_out)") };
-        let both = |entry: &str| {
-            if of_products { format!("sum(rename({entry}, $p_out) * rename(J, $as_user), $i)") } else { format!("sum(rename(J, $i_out) * rename({entry}, $as_user), $p)") }
+        let rows = |entry: &str| {
+            if of_products {
+                format!("rename({entry}, $p_out)")
+            } else {
+                format!("rename(sum(J * {entry}, $p), $i_out)")
+            }
         };
-        let require_industries = |sheet: &Sheet, amount: &str| if of_products { Ok(()) } else { require_producer(sheet, "J", amount) };
+        let columns = |entry: &str| {
+            if of_products {
+                format!("rename(sum(J * {entry}, $i), $p_out)")
+            } else {
+                format!("rename({entry}, $i_out)")
+            }
+        };
+        let both = |entry: &str| {
+            if of_products {
+                format!("sum(rename({entry}, $p_out) * rename(J, $as_user), $i)")
+            } else {
+                format!("sum(rename(J, $i_out) * rename({entry}, $as_user), $p)")
+            }
+        };
+        let require_industries = |sheet: &Sheet, amount: &str| {
+            if of_products { Ok(()) } else { require_producer(sheet, "J", amount) }
+        };
         sheet.define("flows", "", both("U"))?;
-        sheet.define("output", "", if of_products { "rename(q, $p_out)" } else { "rename(g, $i_out)" })?;
+        sheet.define(
+            "output",
+            "",
+            if of_products { "rename(q, $p_out)" } else { "rename(g, $i_out)" },
+        )?;
         sheet.define("final_use", "", rows("Y"))?;
         let final_total = sheet.summed_to("final_use", &tables.uses, &[]);
-        sheet.check("rows add up to output", format!("sum(flows, $to_s) + {final_total} + {}", rows("(q - used)")), "output")?;
-        sheet.check("columns add up to output", format!("rename(sum(flows, $s), $s_as_supplier) + {}", columns("(g - sum(U, $p))")), "output")?;
+        sheet.check(
+            "rows add up to output",
+            format!("sum(flows, $to_s) + {final_total} + {}", rows("(q - used)")),
+            "output",
+        )?;
+        sheet.check(
+            "columns add up to output",
+            format!("rename(sum(flows, $s), $s_as_supplier) + {}", columns("(g - sum(U, $p))")),
+            "output",
+        )?;
         sheet.check("each final use keeps its total", "sum(final_use, $s)", "sum(Y, $p)")?;
         if let Some(imports) = &self.imported_flows {
             tables.by_industry(sheet, "Um", imports, true)?;
@@ -148,7 +213,11 @@ impl Model for SutToIot {
             tables.by_use(sheet, "Ym", imports, true)?;
             require_industries(sheet, "Ym")?;
             sheet.define("imported_final_use", "", rows("Ym"))?;
-            sheet.check("each final use keeps its imports", "sum(imported_final_use, $s)", "sum(Ym, $p)")?;
+            sheet.check(
+                "each final use keeps its imports",
+                "sum(imported_final_use, $s)",
+                "sum(Ym, $p)",
+            )?;
         }
         if let Some(satellites) = &self.satellites {
             sheet.led_by("rows_given", satellites, &tables.users)?;
@@ -167,12 +236,23 @@ impl Model for SutToIot {
 
 fn warn_of_negatives(sheet: &mut Sheet, result: &str, source: &str) -> Result<()> {
     let is_negative = format!("{result} < -1e-12 * max(abs({result}))");
-    let (count, before) = (sheet.number(&format!("sum({is_negative})"))?, sheet.number(&format!("sum({source} < 0)"))?);
+    let (count, before) = (
+        sheet.number(&format!("sum({is_negative})"))?,
+        sheet.number(&format!("sum({source} < 0)"))?,
+    );
     if count > 0.0 {
         let sum = number::seen(sheet.number(&format!("sum(minimum({result}, 0))"))?);
-        sheet.warn_where("negative_cells", &format!("{result} == min({result})"), &[result], |worst| {
-            format!("negative cells in `{result}`: {count}, against {before} in the use table; they sum to {sum}, and the lowest is {worst}")
-        })?;
+        sheet.warn_where(
+            "negative_cells",
+            &format!("{result} == min({result})"),
+            &[result],
+            |worst| {
+                format!(
+                    "negative cells in `{result}`: {count}, against {before} in the use table; \
+                     they sum to {sum}, and the lowest is {worst}"
+                )
+            },
+        )?;
     }
     Ok(())
 }

@@ -97,7 +97,10 @@ enum TradeClosure {
 impl Op for TradeRatioModel {
     const NAME: &'static str = "trade_ratio_model";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("result", "By sector and `measure`: `output`, `exports`, `imports` and `value_added`."),
+        Output::new(
+            "result",
+            "By sector and `measure`: `output`, `exports`, `imports` and `value_added`.",
+        ),
         Output::new("change", "The same, less the base year."),
         Output::new("trade_balance", "All exports less all imports."),
         Output::new("coefficients", "`A`, as used."),
@@ -105,16 +108,28 @@ impl Op for TradeRatioModel {
         Output::new("import_ratios", "`i`; infinite for a product that is only imported."),
         Output::new("import_shares", "`m`."),
         Output::new("satellites", "The satellites at the new output."),
-        Output::new("requirements", "Output per unit of domestic final use, `[d..., to_d...]`.").costly(),
+        Output::new("requirements", "Output per unit of domestic final use, `[d..., to_d...]`.")
+            .costly(),
     ];
 
     fn validate(&self) -> Result<()> {
         BALANCE.stated(self.abs_tol, self.rel_tol)?;
-        refuse_keys(self.new_import_ratios.is_some() && self.new_import_shares.is_some(), "new_import_shares", "give `new_import_ratios` or `new_import_shares`, not both")?;
-        let has_ratios = self.new_export_shares.is_some() || self.new_import_ratios.is_some() || self.new_import_shares.is_some();
+        refuse_keys(
+            self.new_import_ratios.is_some() && self.new_import_shares.is_some(),
+            "new_import_shares",
+            "give `new_import_ratios` or `new_import_shares`, not both",
+        )?;
+        let has_ratios = self.new_export_shares.is_some()
+            || self.new_import_ratios.is_some()
+            || self.new_import_shares.is_some();
         let has_levels = self.new_exports.is_some() || self.new_imports.is_some();
         let is_wrong = if self.trade == TradeClosure::Ratios { has_levels } else { has_ratios };
-        refuse_keys(is_wrong, "trade", "new shares and ratios need `trade: ratios`, and new exports and imports need `trade: levels`")
+        refuse_keys(
+            is_wrong,
+            "trade",
+            "new shares and ratios need `trade: ratios`, and new exports and imports need `trade: \
+             levels`",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
@@ -126,9 +141,22 @@ impl Op for TradeRatioModel {
 
 impl Model for TradeRatioModel {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        let vectors = [("x", &self.output), ("y", &self.final_use), ("z", &self.exports), ("u", &self.imports)];
-        let new_amounts = [Some(&self.flows), self.new_final_use.as_ref(), self.new_exports.as_ref(), self.new_imports.as_ref()];
-        sheet.share_unit(&[vectors.map(|(_, input)| Some(input)), new_amounts].concat(), &["result", "change", "trade_balance"])?;
+        let vectors = [
+            ("x", &self.output),
+            ("y", &self.final_use),
+            ("z", &self.exports),
+            ("u", &self.imports),
+        ];
+        let new_amounts = [
+            Some(&self.flows),
+            self.new_final_use.as_ref(),
+            self.new_exports.as_ref(),
+            self.new_imports.as_ref(),
+        ];
+        sheet.share_unit(
+            &[vectors.map(|(_, input)| Some(input)), new_amounts].concat(),
+            &["result", "change", "trade_balance"],
+        )?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellites"])?;
         sheet.square("Z", &self.flows)?;
         for (name, input) in vectors {
@@ -136,14 +164,29 @@ impl Model for TradeRatioModel {
         }
         sheet.non_negative("x", Some(&self.output))?;
         sheet.refuse("x == 0 and rename(sum(abs(Z), $s), $s_as_supplier) > 0", &[], |cells| {
-            Diagnostic::new("inputs_without_output", format!("inputs are bought without any output by {cells}")).at_argument("flows")
+            Diagnostic::new(
+                "inputs_without_output",
+                format!("inputs are bought without any output by {cells}"),
+            )
+            .at_argument("flows")
         })?;
-        sheet.require_balance("output and imports equal use and exports", ["x + u", "sum(Z, $to_s) + y + z"], BALANCE.stated(self.abs_tol, self.rel_tol)?)?;
+        sheet.require_balance(
+            "output and imports equal use and exports",
+            ["x + u", "sum(Z, $to_s) + y + z"],
+            BALANCE.stated(self.abs_tol, self.rel_tol)?,
+        )?;
         sheet.coefficients()?;
         let sectors = sheet.sectors.clone();
         sheet.listed("new_A", self.new_coefficients.as_ref(), &both_sides(&sectors), 0.0)?;
         sheet.define("coefficients", "", "where(new_A_given, new_A, A)")?;
-        let replaced = [("y", &self.new_final_use), ("r", &self.new_export_shares), ("i", &self.new_import_ratios), ("m", &self.new_import_shares), ("z", &self.new_exports), ("u", &self.new_imports)];
+        let replaced = [
+            ("y", &self.new_final_use),
+            ("r", &self.new_export_shares),
+            ("i", &self.new_import_ratios),
+            ("m", &self.new_import_shares),
+            ("z", &self.new_exports),
+            ("u", &self.new_imports),
+        ];
         for (name, input) in replaced {
             sheet.listed(&format!("new_{name}"), input.as_ref(), &sectors, 0.0)?;
         }
@@ -154,27 +197,70 @@ impl Model for TradeRatioModel {
             sheet.define("exported", "exports", "where(new_z_given, new_z, z)")?;
             sheet.define("imported", "imports", "where(new_u_given, new_u, u)")?;
             let system = sheet.system("coefficients")?;
-            sheet.solve("made", "output", &system, Side::Quantities, "demand + exported - imported")?;
+            sheet.solve(
+                "made",
+                "output",
+                &system,
+                Side::Quantities,
+                "demand + exported - imported",
+            )?;
             sheet.define("export_shares", "exports over output", "divide(exported, made, 0)")?;
-            sheet.define("import_shares", "imports over the home market", "divide(imported, made - exported + imported, 0)")?;
+            sheet.define(
+                "import_shares",
+                "imports over the home market",
+                "divide(imported, made - exported + imported, 0)",
+            )?;
             (system, "diagonal(ones)")
         };
         sheet.refuse("made < -1e-9 * max(abs(made))", &["made"], |cells| {
-            Diagnostic::new("negative_value", format!("output comes out negative for {cells}")).help("Final use or exports are too low for these imports.")
+            Diagnostic::new("negative_value", format!("output comes out negative for {cells}"))
+                .help("Final use or exports are too low for these imports.")
         })?;
-        sheet.define("import_ratios", "imports over home sales", "divide(import_shares, 1 - import_shares, inf)")?;
-        sheet.define("added", "output less inputs", "made * (1 - rename(sum(coefficients, $s), $s_as_supplier))")?;
-        sheet.define("result", "", "reorder(stack(measure, output=made, exports=exported, imports=imported, value_added=added), $s)")?;
-        sheet.define("change", "", "result - stack(measure, output=x, exports=z, imports=u, value_added=x - rename(sum(Z, $s), $s_as_supplier))")?;
+        sheet.define(
+            "import_ratios",
+            "imports over home sales",
+            "divide(import_shares, 1 - import_shares, inf)",
+        )?;
+        sheet.define(
+            "added",
+            "output less inputs",
+            "made * (1 - rename(sum(coefficients, $s), $s_as_supplier))",
+        )?;
+        sheet.define(
+            "result",
+            "",
+            "reorder(stack(measure, output=made, exports=exported, imports=imported, \
+             value_added=added), $s)",
+        )?;
+        sheet.define(
+            "change",
+            "",
+            "result - stack(measure, output=x, exports=z, imports=u, value_added=x - \
+             rename(sum(Z, $s), $s_as_supplier))",
+        )?;
         sheet.define("trade_balance", "exports less imports", "sum(exported) - sum(imported)")?;
-        sheet.check("the new output and imports equal use and exports", "made + imported", format!("{} + demand + exported", times("coefficients", "made")))?;
-        sheet.check("the trade balance is value added less final use", "trade_balance + sum(demand)", "sum(added)")?;
+        sheet.check(
+            "the new output and imports equal use and exports",
+            "made + imported",
+            format!("{} + demand + exported", times("coefficients", "made")),
+        )?;
+        sheet.check(
+            "the trade balance is value added less final use",
+            "trade_balance + sum(demand)",
+            "sum(added)",
+        )?;
         if let Some(satellites) = &self.satellites {
             sheet.satellites(satellites, "x")?;
             sheet.define("satellites", "rate times new output", "rates * made")?;
         }
         if sheet.wants(&["requirements"]) {
-            sheet.solve("requirements", "output for a unit of final use", &system, Side::Quantities, unit_demand)?;
+            sheet.solve(
+                "requirements",
+                "output for a unit of final use",
+                &system,
+                Side::Quantities,
+                unit_demand,
+            )?;
         }
         Ok(())
     }
@@ -182,24 +268,64 @@ impl Model for TradeRatioModel {
 
 impl TradeRatioModel {
     fn solve_with_ratios(&self, sheet: &mut Sheet) -> Result<super::sheet::System> {
-        let invalid = |what: &'static str| move |cells| Diagnostic::new("invalid_share", format!("{what} for {cells}")).help("Take re-exports out of both exports and imports, or use `trade: levels`.");
-        sheet.refuse("z < 0 or (z > 0 and z >= x)", &["z", "x"], invalid("exports are negative or not below output"))?;
+        let invalid = |what: &'static str| {
+            move |cells| {
+                Diagnostic::new("invalid_share", format!("{what} for {cells}")).help(
+                    "Take re-exports out of both exports and imports, or use `trade: levels`.",
+                )
+            }
+        };
+        sheet.refuse(
+            "z < 0 or (z > 0 and z >= x)",
+            &["z", "x"],
+            invalid("exports are negative or not below output"),
+        )?;
         sheet.non_negative("u", Some(&self.imports))?;
         sheet.non_negative("new_i", self.new_import_ratios.as_ref())?;
         sheet.define("r", "exports over output", "divide(z, x, 0)")?;
         sheet.define("m", "imports over the home market", "divide(u, x - z + u, 0)")?;
-        sheet.check("the base year's parameters give its output", "(1 - r) * x", format!("(1 - m) * ({} + x + u - z - sum(Z, $to_s))", times("A", "x")))?;
+        sheet.check(
+            "the base year's parameters give its output",
+            "(1 - r) * x",
+            format!("(1 - m) * ({} + x + u - z - sum(Z, $to_s))", times("A", "x")),
+        )?;
         sheet.define("export_shares", "", "where(new_r_given, new_r, r)")?;
-        sheet.define("import_shares", "", "where(new_m_given, new_m, where(new_i_given, new_i / (1 + new_i), m))")?;
-        sheet.refuse("export_shares < 0 or export_shares >= 1", &["export_shares"], invalid("the export share is negative or not below 1"))?;
-        sheet.refuse("import_shares < 0 or import_shares > 1", &["import_shares"], invalid("the import share is outside 0 to 1"))?;
-        sheet.define("home", "output per unit of home demand", "(1 - import_shares) / (1 - export_shares)")?;
+        sheet.define(
+            "import_shares",
+            "",
+            "where(new_m_given, new_m, where(new_i_given, new_i / (1 + new_i), m))",
+        )?;
+        sheet.refuse(
+            "export_shares < 0 or export_shares >= 1",
+            &["export_shares"],
+            invalid("the export share is negative or not below 1"),
+        )?;
+        sheet.refuse(
+            "import_shares < 0 or import_shares > 1",
+            &["import_shares"],
+            invalid("the import share is outside 0 to 1"),
+        )?;
+        sheet.define(
+            "home",
+            "output per unit of home demand",
+            "(1 - import_shares) / (1 - export_shares)",
+        )?;
         sheet.define("induced", "output induced by an input", "coefficients * home")?;
-        let highest = sheet.findings("export_shares >= 0.8 * max(export_shares)", &["export_shares"])?.unwrap_or_default();
-        let system = sheet.system("induced").map_err(|error| error.help(format!("The export shares cannot be met; the highest are those of {highest}.")))?;
+        let highest = sheet
+            .findings("export_shares >= 0.8 * max(export_shares)", &["export_shares"])?
+            .unwrap_or_default();
+        let system = sheet.system("induced").map_err(|error| {
+            error.help(format!(
+                "The export shares cannot be met; the highest are those of {highest}."
+            ))
+        })?;
         sheet.solve("made", "output", &system, Side::Quantities, "home * demand")?;
         sheet.define("exported", "export share times output", "export_shares * made")?;
-        sheet.define("imported", "import share times home demand", format!("import_shares * ({} + demand)", times("coefficients", "made")))?;
+        sheet.define(
+            "imported",
+            "import share times home demand",
+            format!("import_shares * ({} + demand)", times("coefficients", "made")),
+        )?;
         Ok(system)
     }
 }

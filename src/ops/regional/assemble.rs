@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
+use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Joins regional tables and trade flows into one multiregional table (Chenery and Moses).
@@ -66,7 +66,10 @@ impl Op for MrioAssemble {
     const OUTPUTS: &'static [Output] = &[
         Output::new("flows", "Intermediate flows, on [region, sector, to_region, to_sector]."),
         Output::new("final_use", "Final use, on [region, sector, to_region, use]."),
-        Output::new("origin_shares", "Each origin's share of a region's use, on [sector, region, to_region]."),
+        Output::new(
+            "origin_shares",
+            "Each origin's share of a region's use, on [sector, region, to_region].",
+        ),
         Output::new("output", "The sum of each row, on [region, sector]."),
     ];
 
@@ -75,8 +78,12 @@ impl Op for MrioAssemble {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let unit = unit_of(**step, &[Some(&self.flows), Some(&self.final_use), Some(&self.trade), self.output.as_ref()])?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output != "origin_shares");
+        let unit = unit_of(
+            **step,
+            &[Some(&self.flows), Some(&self.final_use), Some(&self.trade), self.output.as_ref()],
+        )?;
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output != "origin_shares");
         Ok(())
     }
 
@@ -89,41 +96,106 @@ impl MrioAssemble {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let tolerance = Tolerance::default().stated(self.abs_tol, self.rel_tol)?;
         let s = paired_dim(inputs, &self.flows)?;
-        let [r] = other_dims(inputs, &self.flows, &[s.clone(), s.user_side()], "[region, sector, to_sector]")?;
+        let [r] = other_dims(
+            inputs,
+            &self.flows,
+            &[s.clone(), s.user_side()],
+            "[region, sector, to_sector]",
+        )?;
         let by_region = [r.clone(), s.clone()];
         let [uses] = other_dims(inputs, &self.final_use, &by_region, "[region, sector, use]")?;
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
-        [("s", &s), ("r", &r), ("use", &uses)].into_iter().for_each(|(role, dim)| sheet.dim(role, dim));
+        [("s", &s), ("r", &r), ("use", &uses)]
+            .into_iter()
+            .for_each(|(role, dim)| sheet.dim(role, dim));
         sheet.input("Z", &self.flows, &[r.clone(), s.clone(), s.user_side()], &self.flows)?;
         sheet.input("F", &self.final_use, &[r.clone(), s.clone(), uses.clone()], &self.flows)?;
         sheet.input("T", &self.trade, &[s, r.clone(), r.user_side()], &self.flows)?;
-        sheet.constant("is_export", "whether the use is an export", mask(&uses, &self.exports, "exports")?);
+        sheet.constant(
+            "is_export",
+            "whether the use is an export",
+            mask(&uses, &self.exports, "exports")?,
+        );
         sheet.constant("one", "", Array::filled(vec![r], 1.0)?);
-        sheet.constant("at_home", "whether origin and user are one region", sheet.value("diagonal(one)")?);
+        sheet.constant(
+            "at_home",
+            "whether origin and user are one region",
+            sheet.value("diagonal(one)")?,
+        );
 
-        sheet.define("u", "the region's local use", "rename(sum(Z, $to_s) + sum(where(is_export, 0, F), $use), $r_as_user)")?;
+        sheet.define(
+            "u",
+            "the region's local use",
+            "rename(sum(Z, $to_s) + sum(where(is_export, 0, F), $use), $r_as_user)",
+        )?;
         sheet.refuse("T * at_home != 0", &["T"], |cells| {
-            Diagnostic::new("invalid_value", format!("`trade` has shipments within a region: {cells}")).help("Its diagonal must be zero; a region's own share is what is left.").at_argument("trade")
+            Diagnostic::new(
+                "invalid_value",
+                format!("`trade` has shipments within a region: {cells}"),
+            )
+            .help("Its diagonal must be zero; a region's own share is what is left.")
+            .at_argument("trade")
         })?;
-        sheet.constant("slack", "", Array::scalar(tolerance.allowance(sheet.value("u")?.largest())));
+        sheet.constant(
+            "slack",
+            "",
+            Array::scalar(tolerance.allowance(sheet.value("u")?.largest())),
+        );
         sheet.refuse("sum(T, $r) > maximum(u, 0) + slack", &["sum(T, $r)", "u"], |cells| {
-            Diagnostic::new("inflows_exceed_use", format!("inflows exceed local use in {cells}")).help("`cross_hauling` gives inflows that fit.").at_argument("trade")
+            Diagnostic::new("inflows_exceed_use", format!("inflows exceed local use in {cells}"))
+                .help("`cross_hauling` gives inflows that fit.")
+                .at_argument("trade")
         })?;
         sheet.define("outside", "the shipment over the region's local use", "divide(T, u, 0)")?;
-        sheet.define("origin_shares", "the origin's share", "reorder(where(at_home, 1 - sum(outside, $r), outside), $s)")?;
-        sheet.define("flows", "the regional cell times the origin's share", "reorder(rename(Z, $r_as_user) * origin_shares, $r, $s, $to_r)")?;
-        let shared = "reorder(rename(F, $r_as_user) * where(is_export, at_home, origin_shares), $r, $s, $to_r)";
+        sheet.define(
+            "origin_shares",
+            "the origin's share",
+            "reorder(where(at_home, 1 - sum(outside, $r), outside), $s)",
+        )?;
+        sheet.define(
+            "flows",
+            "the regional cell times the origin's share",
+            "reorder(rename(Z, $r_as_user) * origin_shares, $r, $s, $to_r)",
+        )?;
+        let shared = "reorder(rename(F, $r_as_user) * where(is_export, at_home, origin_shares), \
+                      $r, $s, $to_r)";
         sheet.define("final_use", "the regional cell times the origin's share", shared)?;
         sheet.define("sold", "", "sum(flows, $to_s)")?;
-        sheet.define("output", "the sum of the row", "sum(sold, $to_r) + sum(final_use, $to_r, $use)")?;
+        sheet.define(
+            "output",
+            "the sum of the row",
+            "sum(sold, $to_r) + sum(final_use, $to_r, $use)",
+        )?;
 
         let delivered = "where(at_home, 0, sold + sum(where(is_export, 0, final_use), $use))";
-        sheet.verify(audit, "the origins add up to the regional flows", ["sum(flows, $r)", "rename(Z, $r_as_user)"], tolerance)?;
-        sheet.verify(audit, "the origins add up to the regional final use", ["sum(final_use, $r)", "rename(F, $r_as_user)"], tolerance)?;
-        sheet.verify(audit, "the blocks between regions add up to their trade", [delivered, "T"], tolerance)?;
+        sheet.verify(
+            audit,
+            "the origins add up to the regional flows",
+            ["sum(flows, $r)", "rename(Z, $r_as_user)"],
+            tolerance,
+        )?;
+        sheet.verify(
+            audit,
+            "the origins add up to the regional final use",
+            ["sum(final_use, $r)", "rename(F, $r_as_user)"],
+            tolerance,
+        )?;
+        sheet.verify(
+            audit,
+            "the blocks between regions add up to their trade",
+            [delivered, "T"],
+            tolerance,
+        )?;
         if let Some(output) = &self.output {
             sheet.input("x", output, &by_region, &self.flows)?;
-            sheet.verify(audit, "each row adds up to output, so trade agrees with net exports", ["output", "x"], tolerance).map_err(self.trade.blame())?;
+            sheet
+                .verify(
+                    audit,
+                    "each row adds up to output, so trade agrees with net exports",
+                    ["output", "x"],
+                    tolerance,
+                )
+                .map_err(self.trade.blame())?;
         }
         Ok(sheet)
     }

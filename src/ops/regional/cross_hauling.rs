@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::{other_dims, unit_of};
 use crate::data::written::{Never, OneOrMany, Shaped};
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Selection, Term, Tolerance};
+use crate::ops::shape::{other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Splits each region's net trade with the other regions into gross outflows and inflows (CHARM).
@@ -102,21 +102,39 @@ impl Op for CrossHauling {
         Output::new("outflows", "Shipments to other regions, on [region, sector]."),
         Output::new("inflows", "Shipments from other regions, on [region, sector]."),
         Output::new("two_way", "The part of each that the other offsets."),
-        Output::new("heterogeneity", "`h`, on [sector]; 0 for a product that is nowhere traded both ways."),
+        Output::new(
+            "heterogeneity",
+            "`h`, on [sector]; 0 for a product that is nowhere traded both ways.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
         Tolerance::default().stated(self.abs_tol, self.rel_tol)?;
         match (&self.national_imports, &self.heterogeneity) {
-            (Some(_), Some(_)) => Err(Diagnostic::new("conflicting_keys", "give `national_imports` or `heterogeneity`, not both")),
-            (None, None) => Err(Diagnostic::new("missing_key", "it needs `national_imports` or `heterogeneity`")),
+            (Some(_), Some(_)) => Err(Diagnostic::new(
+                "conflicting_keys",
+                "give `national_imports` or `heterogeneity`, not both",
+            )),
+            (None, None) => Err(Diagnostic::new(
+                "missing_key",
+                "it needs `national_imports` or `heterogeneity`",
+            )),
             _ => Ok(()),
         }
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let unit = unit_of(**step, &[Some(&self.output), Some(&self.exports), Some(&self.local_use), self.national_imports.as_ref()])?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output != "heterogeneity");
+        let unit = unit_of(
+            **step,
+            &[
+                Some(&self.output),
+                Some(&self.exports),
+                Some(&self.local_use),
+                self.national_imports.as_ref(),
+            ],
+        )?;
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output != "heterogeneity");
         Ok(())
     }
 
@@ -128,57 +146,121 @@ impl Op for CrossHauling {
 impl CrossHauling {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let tolerance = Tolerance::default().stated(self.abs_tol, self.rel_tol)?;
-        let by_product = self.national_imports.as_ref().or(self.heterogeneity.as_ref()).ok_or_else(|| Diagnostic::internal("no heterogeneity"))?;
+        let by_product = self
+            .national_imports
+            .as_ref()
+            .or(self.heterogeneity.as_ref())
+            .ok_or_else(|| Diagnostic::internal("no heterogeneity"))?;
         let [s] = other_dims(inputs, by_product, &[], "[sector]")?;
         let [r] = other_dims(inputs, &self.output, std::slice::from_ref(&s), "[region, sector]")?;
-        let dims = [r, inputs.array(&self.output)?.facing(std::slice::from_ref(&s))?.dim(&s.name).map_err(self.output.blame())?.clone()];
+        let dims = [
+            r,
+            inputs
+                .array(&self.output)?
+                .facing(std::slice::from_ref(&s))?
+                .dim(&s.name)
+                .map_err(self.output.blame())?
+                .clone(),
+        ];
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("r", &dims[0]);
         for (name, input) in [("x", &self.output), ("z", &self.exports), ("u", &self.local_use)] {
             sheet.input(name, input, &dims, &self.output)?;
         }
         sheet.refuse("z > x * (1 + 1e-9)", &["z", "x"], |cells| {
-            Diagnostic::new("exports_exceed_output", format!("foreign exports exceed output in {cells}"))
-                .help("Where the exports are allocated, give `limit: output`, a lower `ratio_cap` or another key.")
-                .at_argument("exports")
+            Diagnostic::new(
+                "exports_exceed_output",
+                format!("foreign exports exceed output in {cells}"),
+            )
+            .help(
+                "Where the exports are allocated, give `limit: output`, a lower `ratio_cap` or \
+                 another key.",
+            )
+            .at_argument("exports")
         })?;
         sheet.refuse("u < -1e-12 * sum(x, $r)", &["u"], |cells| {
-            Diagnostic::new("negative_value", format!("local use is negative in {cells}")).help("Allocate the fall in inventories by another key.").at_argument("local_use")
+            Diagnostic::new("negative_value", format!("local use is negative in {cells}"))
+                .help("Allocate the fall in inventories by another key.")
+                .at_argument("local_use")
         })?;
         sheet.define("a", "output for the home market", "x - z")?;
         sheet.define("c", "net interregional exports", "a - u")?;
-        sheet.verify(audit, "net interregional exports cancel", ["sum(u + z, $r)", "sum(x, $r)"], tolerance)?;
+        sheet.verify(
+            audit,
+            "net interregional exports cancel",
+            ["sum(u + z, $r)", "sum(x, $r)"],
+            tolerance,
+        )?;
         self.define_heterogeneity(&mut sheet, by_product, &dims, audit)?;
 
         let rate = "where(excluded, 0, heterogeneity)";
         match self.method {
-            Charm::Charm => sheet.define("wanted", "heterogeneity times output and use", &format!("{rate} * (x + u)"))?,
+            Charm::Charm => sheet.define(
+                "wanted",
+                "heterogeneity times output and use",
+                &format!("{rate} * (x + u)"),
+            )?,
             Charm::ModifiedCharm => {
-                let smallest = "maximum(minimum(minimum(a, u), minimum(sum(a, $r) - a, sum(u, $r) - u)), 0)";
-                sheet.define("wanted", "heterogeneity times the smallest of supply and use, here and elsewhere", &format!("{rate} * {smallest}"))?
+                let smallest =
+                    "maximum(minimum(minimum(a, u), minimum(sum(a, $r) - a, sum(u, $r) - u)), 0)";
+                sheet.define(
+                    "wanted",
+                    "heterogeneity times the smallest of supply and use, here and elsewhere",
+                    &format!("{rate} * {smallest}"),
+                )?
             }
         };
-        sheet.define("feasible", "within the region's own supply and use", "minimum(wanted, maximum(minimum(a, u), 0))")?;
-        sheet.define("taken", "what the other regions can take", "sum(maximum(c, 0), $r) - abs(c) + (sum(feasible, $r) - feasible)")?;
+        sheet.define(
+            "feasible",
+            "within the region's own supply and use",
+            "minimum(wanted, maximum(minimum(a, u), 0))",
+        )?;
+        sheet.define(
+            "taken",
+            "what the other regions can take",
+            "sum(maximum(c, 0), $r) - abs(c) + (sum(feasible, $r) - feasible)",
+        )?;
         sheet.define("two_way", "two-way trade", "minimum(feasible, maximum(taken, 0))")?;
-        sheet.list_changes(audit, "wanted", "feasible", "two-way trade held within the region's supply and use")?;
-        sheet.list_changes(audit, "feasible", "two_way", "two-way trade held at what the other regions can take")?;
+        sheet.list_changes(
+            audit,
+            "wanted",
+            "feasible",
+            "two-way trade held within the region's supply and use",
+        )?;
+        sheet.list_changes(
+            audit,
+            "feasible",
+            "two_way",
+            "two-way trade held at what the other regions can take",
+        )?;
         sheet.define("outflows", "two-way trade and net exports", "two_way + maximum(c, 0)")?;
         sheet.define("inflows", "two-way trade and net imports", "two_way + maximum(-c, 0)")?;
 
         for (name, sides) in [
             ("outflows less inflows are net exports", ["outflows + u", "inflows + a"]),
-            ("all outflows are inflows somewhere", ["sum(outflows + u, $r)", "sum(inflows + u, $r)"]),
+            (
+                "all outflows are inflows somewhere",
+                ["sum(outflows + u, $r)", "sum(inflows + u, $r)"],
+            ),
             ("outflows are at most the output for the home market", ["maximum(outflows, a)", "a"]),
             ("inflows are at most local use", ["maximum(inflows, u)", "u"]),
-            ("no region trades more than the others can match", ["maximum(outflows + inflows, sum(outflows, $r)) + u", "u + sum(outflows, $r)"]),
+            (
+                "no region trades more than the others can match",
+                ["maximum(outflows + inflows, sum(outflows, $r)) + u", "u + sum(outflows, $r)"],
+            ),
         ] {
             sheet.verify(audit, name, sides, tolerance)?;
         }
         Ok(sheet)
     }
 
-    fn define_heterogeneity<'a>(&'a self, sheet: &mut Worksheet<'a>, by_product: &'a Input, dims: &[Dim; 2], audit: &mut Audit) -> Result<()> {
+    fn define_heterogeneity<'a>(
+        &'a self,
+        sheet: &mut Worksheet<'a>,
+        by_product: &'a Input,
+        dims: &[Dim; 2],
+        audit: &mut Audit,
+    ) -> Result<()> {
         if self.heterogeneity.is_some() {
             sheet.input("measured", by_product, &dims[1..], &self.output)?;
         } else {
@@ -191,17 +273,38 @@ impl CrossHauling {
         let mut excluded = Array::filled(dims.to_vec(), 0.0)?;
         for entry in self.no_cross_hauling.iter() {
             let selection = match entry {
-                Shaped::Single(product) => &Selection([(dims[1].name.clone(), OneOrMany(vec![product.clone()]))].into()),
+                Shaped::Single(product) => {
+                    &Selection([(dims[1].name.clone(), OneOrMany(vec![product.clone()]))].into())
+                }
                 Shaped::Map(selection) => selection,
                 Shaped::List(never) => match *never {},
             };
-            selection.offsets(dims).map_err(|error| error.at_argument("no_cross_hauling"))?.into_iter().for_each(|at| excluded.values_mut()[at] = 1.0);
+            selection
+                .offsets(dims)
+                .map_err(|error| error.at_argument("no_cross_hauling"))?
+                .into_iter()
+                .for_each(|at| excluded.values_mut()[at] = 1.0);
         }
-        sheet.constant("nowhere", "listed in `no_cross_hauling`", excluded.sum_over(&[&dims[0].name])?.map(|count| f64::from(u8::from(count == dims[0].len() as f64))));
+        sheet.constant(
+            "nowhere",
+            "listed in `no_cross_hauling`",
+            excluded
+                .sum_over(&[&dims[0].name])?
+                .map(|count| f64::from(u8::from(count == dims[0].len() as f64))),
+        );
         sheet.constant("excluded", "listed in `no_cross_hauling`", excluded);
         sheet.define("heterogeneity", "heterogeneity", "where(nowhere, 0, measured)")?;
         sheet.refuse("heterogeneity < 0 or heterogeneity > 1", &["heterogeneity"], |products| {
-            by_product.blame()(Diagnostic::new("invalid_value", format!("heterogeneity must lie between 0 and 1, but does not for {products}")).help("Check for negative imports or exports, or list the product in `no_cross_hauling`."))
+            by_product.blame()(
+                Diagnostic::new(
+                    "invalid_value",
+                    format!("heterogeneity must lie between 0 and 1, but does not for {products}"),
+                )
+                .help(
+                    "Check for negative imports or exports, or list the product in \
+                     `no_cross_hauling`.",
+                ),
+            )
         })
     }
 }

@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::{memberships, other_dims, unit_of};
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, number};
 use crate::methods::balancing::{Balanced, CellTerms, Method, Options, Problem, Sums, spread_over};
+use crate::ops::shape::{memberships, other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Fits a sector-by-region indicator to national totals and to regional statistics for groups of sectors.
@@ -80,8 +80,12 @@ impl Op for RegionalFit {
     ];
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let unit = unit_of(**step, &[Some(&self.sector_totals), Some(&self.group_totals), self.fixed.as_ref()])?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output == "result");
+        let unit = unit_of(
+            **step,
+            &[Some(&self.sector_totals), Some(&self.group_totals), self.fixed.as_ref()],
+        )?;
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output == "result");
         Ok(())
     }
 
@@ -99,73 +103,173 @@ struct Group {
 impl RegionalFit {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let [sector] = other_dims(inputs, &self.sector_totals, &[], "[sector]")?;
-        let [region] = other_dims(inputs, &self.prior, std::slice::from_ref(&sector), "[sector, region]")?;
-        let [group] = other_dims(inputs, &self.group_totals, std::slice::from_ref(&region), "[group, region]")?;
+        let [region] =
+            other_dims(inputs, &self.prior, std::slice::from_ref(&sector), "[sector, region]")?;
+        let [group] = other_dims(
+            inputs,
+            &self.group_totals,
+            std::slice::from_ref(&region),
+            "[group, region]",
+        )?;
         let dims = [sector.clone(), region.clone()];
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
-        [("s", &sector), ("r", &region), ("g", &group)].into_iter().for_each(|(role, dim)| sheet.dim(role, dim));
+        [("s", &sector), ("r", &region), ("g", &group)]
+            .into_iter()
+            .for_each(|(role, dim)| sheet.dim(role, dim));
         sheet.input("given", &self.prior, &dims, &self.sector_totals)?;
-        let sector_totals = sheet.input("sector_totals", &self.sector_totals, &dims[..1], &self.prior)?;
-        let group_totals = sheet.input("group_totals", &self.group_totals, &[group.clone(), region], &self.prior)?;
+        let sector_totals =
+            sheet.input("sector_totals", &self.sector_totals, &dims[..1], &self.prior)?;
+        let group_totals = sheet.input(
+            "group_totals",
+            &self.group_totals,
+            &[group.clone(), region],
+            &self.prior,
+        )?;
         let prior = match self.update {
             Update::None => sheet.define("prior", "", "given")?,
             Update::Geometric => {
-                sheet.define("sector_growth", "the sector's growth", "divide(sector_totals, sum(given, $r), 0)")?;
-                sheet.define("region_growth", "the region's growth", "divide(sum(group_totals, $g), sum(given, $s), 0)")?;
-                sheet.define("prior", "the updated prior", "given * sqrt(sector_growth * region_growth)")?
+                sheet.define(
+                    "sector_growth",
+                    "the sector's growth",
+                    "divide(sector_totals, sum(given, $r), 0)",
+                )?;
+                sheet.define(
+                    "region_growth",
+                    "the region's growth",
+                    "divide(sum(group_totals, $g), sum(given, $s), 0)",
+                )?;
+                sheet.define(
+                    "prior",
+                    "the updated prior",
+                    "given * sqrt(sector_growth * region_growth)",
+                )?
             }
         };
-        let fixed = self.fixed.as_ref().map(|fixed| spread_over(inputs.array(fixed)?, &dims, &fixed.name()).map_err(fixed.blame())).transpose()?;
+        let fixed = self
+            .fixed
+            .as_ref()
+            .map(|fixed| {
+                spread_over(inputs.array(fixed)?, &dims, &fixed.name()).map_err(fixed.blame())
+            })
+            .transpose()?;
 
-        let group_of: Vec<usize> = memberships(inputs, &self.groups, &sector, &group)?.into_iter().map(|(group, _)| group).collect();
+        let group_of: Vec<usize> = memberships(inputs, &self.groups, &sector, &group)?
+            .into_iter()
+            .map(|(group, _)| group)
+            .collect();
         let (mut result, mut groups) = (Array::filled(dims.to_vec(), 0.0)?, Vec::new());
         for (at, label) in group.labels.iter().enumerate() {
             let rows: Vec<usize> = (0..sector.len()).filter(|&row| group_of[row] == at).collect();
             let (cell, mut trail) = (Cell::at(std::slice::from_ref(&group), at), Audit::default());
             let totals = [sector_totals.take(0, &rows)?, group_totals.pick(&group.name, label)?];
             let fixed = fixed.as_ref().map(|fixed| fixed.take(0, &rows)).transpose()?;
-            let (values, solved) = self.fit_group(prior.take(0, &rows)?, totals, fixed, &mut trail).map_err(|error| error.context(format!("the group `{label}`")))?;
+            let (values, solved) = self
+                .fit_group(prior.take(0, &rows)?, totals, fixed, &mut trail)
+                .map_err(|error| error.context(format!("the group `{label}`")))?;
             for (&row, values) in rows.iter().zip(values.chunks(dims[1].len())) {
                 result.values_mut()[row * values.len()..][..values.len()].copy_from_slice(values);
             }
             audit.absorb(trail, &cell);
             groups.push(Group { cell, solved });
         }
-        sheet.solved("result", result, move |sheet, trail, cell| self.explain_cell(sheet, trail, &groups[group_of[cell.offset(&dims[..1])?]], &dims, cell));
-        sheet.verify(audit, "each sector adds up to its total", ["sum(result, $r)", "sector_totals"], Tolerance::default())?;
-        sheet.verify(audit, "each region adds up to its groups", ["sum(result, $s)", "sum(group_totals, $g)"], Tolerance::default())?;
+        sheet.solved("result", result, move |sheet, trail, cell| {
+            self.explain_cell(
+                sheet,
+                trail,
+                &groups[group_of[cell.offset(&dims[..1])?]],
+                &dims,
+                cell,
+            )
+        });
+        sheet.verify(
+            audit,
+            "each sector adds up to its total",
+            ["sum(result, $r)", "sector_totals"],
+            Tolerance::default(),
+        )?;
+        sheet.verify(
+            audit,
+            "each region adds up to its groups",
+            ["sum(result, $s)", "sum(group_totals, $g)"],
+            Tolerance::default(),
+        )?;
         Ok(sheet)
     }
 
     /// `totals` are those of the group's sectors and of its regions.
-    fn fit_group(&self, prior: Array, totals: [Array; 2], fixed: Option<Array>, audit: &mut Audit) -> Result<GroupFit> {
-        let [by_sector, by_region] = totals.each_ref().map(|totals| number::sum(totals.values().iter().copied()));
-        if Tolerance::relative(1e-10).excess(by_sector, by_region, by_sector.abs().max(totals[1].largest())) > 1.0 {
-            let message = format!("its sectors add up to {}, but its regions to {}", number::seen(by_sector), number::seen(by_region));
-            return Err(Diagnostic::new("totals_mismatch", message).help("Scale one of the two to the other first, or correct `groups`.").at_argument("group_totals"));
+    fn fit_group(
+        &self,
+        prior: Array,
+        totals: [Array; 2],
+        fixed: Option<Array>,
+        audit: &mut Audit,
+    ) -> Result<GroupFit> {
+        let [by_sector, by_region] =
+            totals.each_ref().map(|totals| number::sum(totals.values().iter().copied()));
+        if Tolerance::relative(1e-10).excess(
+            by_sector,
+            by_region,
+            by_sector.abs().max(totals[1].largest()),
+        ) > 1.0
+        {
+            let message = format!(
+                "its sectors add up to {}, but its regions to {}",
+                number::seen(by_sector),
+                number::seen(by_region)
+            );
+            return Err(Diagnostic::new("totals_mismatch", message)
+                .help("Scale one of the two to the other first, or correct `groups`.")
+                .at_argument("group_totals"));
         }
         if totals[0].len() <= 1 {
-            let pairs = fixed.iter().flat_map(Array::values).zip(totals[1].values()).filter(|(known, _)| !known.is_nan());
-            audit.verify("the known cells of a lone sector are its group's totals", Tolerance::default(), pairs.map(|(&known, &total)| (known, total, total)), |_| String::new())?;
+            let pairs = fixed
+                .iter()
+                .flat_map(Array::values)
+                .zip(totals[1].values())
+                .filter(|(known, _)| !known.is_nan());
+            audit.verify(
+                "the known cells of a lone sector are its group's totals",
+                Tolerance::default(),
+                pairs.map(|(&known, &total)| (known, total, total)),
+                |_| String::new(),
+            )?;
             return Ok((totals[1].values().to_vec(), None));
         }
         let prior = prior.with_unit(None);
-        let sums = vec![Sums::margin("sector_totals", &prior, &totals[0])?, Sums::margin("group_totals", &prior, &totals[1])?];
-        let mut problem = Problem::new(prior, sums, Options::of(self.balance.unwrap_or(Method::Ras)));
+        let sums = vec![
+            Sums::margin("sector_totals", &prior, &totals[0])?,
+            Sums::margin("group_totals", &prior, &totals[1])?,
+        ];
+        let mut problem =
+            Problem::new(prior, sums, Options::of(self.balance.unwrap_or(Method::Ras)));
         problem.fixed = fixed;
         let balanced = problem.solve(audit)?;
         Ok((balanced.result.values().to_vec(), Some((problem, balanced))))
     }
 
-    fn explain_cell(&self, sheet: &Worksheet, trail: &Trail, group: &Group, dims: &[Dim], cell: &Cell) -> Result<Term> {
+    fn explain_cell(
+        &self,
+        sheet: &Worksheet,
+        trail: &Trail,
+        group: &Group,
+        dims: &[Dim],
+        cell: &Cell,
+    ) -> Result<Term> {
         let Some((problem, balanced)) = &group.solved else {
-            return Ok(sheet.term(trail, "group_totals", &cell.joined(&group.cell))?.labelled("the only sector of its group"));
+            return Ok(sheet
+                .term(trail, "group_totals", &cell.joined(&group.cell))?
+                .labelled("the only sector of its group"));
         };
         let mut terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
         if let (Some(fixed), Some(known)) = (&self.fixed, &problem.fixed) {
-            terms.limits.extend((!known.get(cell)?.is_nan()).then(|| trail.cell(fixed, cell)).transpose()?);
+            terms
+                .limits
+                .extend((!known.get(cell)?.is_nan()).then(|| trail.cell(fixed, cell)).transpose()?);
         }
-        let own: Cell = cell.iter().filter(|(name, _)| dims.iter().any(|dim| dim.name == *name)).collect();
-        problem.explain_solved(balanced, &own, terms, |at, sum| sheet.term(trail, ["sector_totals", "group_totals"][at], &sum.joined(&group.cell)))
+        let own: Cell =
+            cell.iter().filter(|(name, _)| dims.iter().any(|dim| dim.name == *name)).collect();
+        problem.explain_solved(balanced, &own, terms, |at, sum| {
+            sheet.term(trail, ["sector_totals", "group_totals"][at], &sum.joined(&group.cell))
+        })
     }
 }

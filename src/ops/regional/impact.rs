@@ -1,10 +1,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::{paired_dim, unit_of};
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::methods::leontief::{Leontief, Side};
 use crate::methods::linear;
+use crate::ops::shape::{paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// One region's quantity model, in which its foreign and interregional trade balances close the system.
@@ -134,27 +134,49 @@ impl Op for RegionalImpact {
         Output::new("satellite_impact", "The change of each satellite."),
         Output::new("base_output", "The output that the model gives for the base year."),
         Output::new("parameters", "`w`, `omega`, `s_z` and `s_e`, on [parameter, sector]."),
-        Output::new("deficits", "The base year's `foreign` and `interregional` deficits, on [balance]."),
+        Output::new(
+            "deficits",
+            "The base year's `foreign` and `interregional` deficits, on [balance].",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
         Tolerance::default().stated(self.abs_tol, self.rel_tol)?;
-        for (key, change, closure) in [("foreign", &self.foreign_deficit_change, self.foreign), ("interregional", &self.interregional_deficit_change, self.interregional)] {
+        for (key, change, closure) in [
+            ("foreign", &self.foreign_deficit_change, self.foreign),
+            ("interregional", &self.interregional_deficit_change, self.interregional),
+        ] {
             if let Some(change) = change.as_ref().filter(|_| closure != Closure::FixedBalance) {
-                return Err(change.blame()(Diagnostic::new("conflicting_keys", format!("{} needs `{key}: fixed_balance`", change.name()))));
+                return Err(change.blame()(Diagnostic::new(
+                    "conflicting_keys",
+                    format!("{} needs `{key}: fixed_balance`", change.name()),
+                )));
             }
         }
         Ok(())
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        (output == "satellite_impact" && self.satellites.is_none()).then_some("it needs `satellites`")
+        (output == "satellite_impact" && self.satellites.is_none())
+            .then_some("it needs `satellites`")
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let given = [&self.flows, &self.output, &self.final_use, &self.exports, &self.outflows, &self.inflows, &self.imports, &self.final_imports, &self.demand];
+        let given = [
+            &self.flows,
+            &self.output,
+            &self.final_use,
+            &self.exports,
+            &self.outflows,
+            &self.inflows,
+            &self.imports,
+            &self.final_imports,
+            &self.demand,
+        ];
         let unit = unit_of(**step, &given.map(Some))?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| !["parameters", "satellite_impact"].contains(&output));
+        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| {
+            !["parameters", "satellite_impact"].contains(&output)
+        });
         Ok(())
     }
 
@@ -168,36 +190,98 @@ impl RegionalImpact {
         let mut sheet = self.parameters(inputs)?;
         close(&mut sheet, self.foreign, ["foreign", "z", "all_imports"])?;
         close(&mut sheet, self.interregional, ["interregional", "O", "all_inflows"])?;
-        let feedback = "(1 - w) * A + interregional_response * s_e * sum(w * A, $s) + foreign_response * s_z * rename(omega, $s_as_user)";
-        let system = Leontief::from_coefficients(&sheet.define("feedback", "the output that a unit of output calls for", feedback)?)?;
+        let feedback = "(1 - w) * A + interregional_response * s_e * sum(w * A, $s) + \
+                        foreign_response * s_z * rename(omega, $s_as_user)";
+        let system = Leontief::from_coefficients(&sheet.define(
+            "feedback",
+            "the output that a unit of output calls for",
+            feedback,
+        )?)?;
         for (name, [demand, imported, foreign, interregional]) in [
             ("base_output", ["y", "delta", "foreign_level", "interregional_level"]),
             ("impact", ["dy", "d_delta", "-d_foreign", "-d_interregional"]),
         ] {
-            let direct = format!("(1 - w) * {demand} + s_e * (interregional_response * sum(w * {demand}) + {interregional}) + s_z * (foreign_response * {imported} + {foreign})");
-            let direct = sheet.define(&format!("{name}_direct"), "the direct demand on the region", &direct)?;
-            let solution = system.solve(Side::Quantities, linear::column(direct.values()), &format!("`{name}` solves the model"), audit)?;
-            let solution = Array::new(vec![direct.dims()[0].user_side()], solution.col_as_slice(0).to_vec())?;
-            sheet.derived(&format!("{name}_solved"), "the user's output, solved with all others", solution, &["feedback", &format!("{name}_direct")]);
-            sheet.define(name, "direct demand, and the demand of each user", &format!("{name}_direct + sum(feedback * {name}_solved, $to_s)"))?;
+            let direct = format!(
+                "(1 - w) * {demand} + s_e * (interregional_response * sum(w * {demand}) + \
+                 {interregional}) + s_z * (foreign_response * {imported} + {foreign})"
+            );
+            let direct = sheet.define(
+                &format!("{name}_direct"),
+                "the direct demand on the region",
+                &direct,
+            )?;
+            let solution = system.solve(
+                Side::Quantities,
+                linear::column(direct.values()),
+                &format!("`{name}` solves the model"),
+                audit,
+            )?;
+            let solution =
+                Array::new(vec![direct.dims()[0].user_side()], solution.col_as_slice(0).to_vec())?;
+            sheet.derived(
+                &format!("{name}_solved"),
+                "the user's output, solved with all others",
+                solution,
+                &["feedback", &format!("{name}_direct")],
+            );
+            sheet.define(
+                name,
+                "direct demand, and the demand of each user",
+                &format!("{name}_direct + sum(feedback * {name}_solved, $to_s)"),
+            )?;
         }
-        sheet.define("use_change", "the change of local use", "sum(A * rename(impact, $s_as_user), $to_s) + dy")?;
+        sheet.define(
+            "use_change",
+            "the change of local use",
+            "sum(A * rename(impact, $s_as_user), $to_s) + dy",
+        )?;
         sheet.define("inflows", "the share bought from other regions", "w * use_change")?;
         sheet.define("imports", "imported inputs", "omega * impact")?;
-        sheet.define("exports", "the product's share of the change of exports", "s_z * (foreign_response * (sum(imports) + d_delta) - d_foreign)")?;
-        sheet.define("outflows", "the product's share of the change of outflows", "s_e * (interregional_response * sum(inflows) - d_interregional)")?;
+        sheet.define(
+            "exports",
+            "the product's share of the change of exports",
+            "s_z * (foreign_response * (sum(imports) + d_delta) - d_foreign)",
+        )?;
+        sheet.define(
+            "outflows",
+            "the product's share of the change of outflows",
+            "s_e * (interregional_response * sum(inflows) - d_interregional)",
+        )?;
         if let Some(satellites) = &self.satellites {
             let sectors = sheet.value("x")?.dims().to_vec();
-            let others = inputs.array(satellites)?.facing(&sectors)?.dims_except(&[&sectors[0].name]);
+            let others =
+                inputs.array(satellites)?.facing(&sectors)?.dims_except(&[&sectors[0].name]);
             sheet.input("g", satellites, &[sectors, others].concat(), &self.flows)?;
-            sheet.define("satellite_impact", "the rate per unit of output, times the change", "divide(g, x, 0) * impact")?;
+            sheet.define(
+                "satellite_impact",
+                "the rate per unit of output, times the change",
+                "divide(g, x, 0) * impact",
+            )?;
         }
 
-        sheet.verify(audit, "the base year's data give its output", ["base_output", "x"], Tolerance::default().stated(self.abs_tol, self.rel_tol)?)?;
-        sheet.verify(audit, "each product balances after the change", ["impact + inflows", "use_change + outflows + exports"], Tolerance::default())?;
+        sheet.verify(
+            audit,
+            "the base year's data give its output",
+            ["base_output", "x"],
+            Tolerance::default().stated(self.abs_tol, self.rel_tol)?,
+        )?;
+        sheet.verify(
+            audit,
+            "each product balances after the change",
+            ["impact + inflows", "use_change + outflows + exports"],
+            Tolerance::default(),
+        )?;
         if (self.foreign, self.interregional) == (Closure::FixedBalance, Closure::FixedBalance) {
-            let sides = ["sum(impact) - sum(use_change - dy) - sum(imports) + sum(abs(dy))", "sum(dy) + d_delta - d_foreign - d_interregional + sum(abs(dy))"];
-            sheet.verify(audit, "value added and taxes rise by the demand less the deficits", sides, Tolerance::default())?;
+            let sides = [
+                "sum(impact) - sum(use_change - dy) - sum(imports) + sum(abs(dy))",
+                "sum(dy) + d_delta - d_foreign - d_interregional + sum(abs(dy))",
+            ];
+            sheet.verify(
+                audit,
+                "value added and taxes rise by the demand less the deficits",
+                sides,
+                Tolerance::default(),
+            )?;
         }
         Ok(sheet)
     }
@@ -207,26 +291,57 @@ impl RegionalImpact {
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dims("s", &dims);
         sheet.input("Z", &self.flows, &[dims[0].clone(), dims[0].user_side()], &self.flows)?;
-        for (name, input) in [("y", &self.final_use), ("z", &self.exports), ("m", &self.imports), ("dy", &self.demand)] {
+        for (name, input) in [
+            ("y", &self.final_use),
+            ("z", &self.exports),
+            ("m", &self.imports),
+            ("dy", &self.demand),
+        ] {
             sheet.input(name, input, &dims, &self.flows)?;
         }
-        for (name, input) in [("x", &self.output), ("sent", &self.outflows), ("received", &self.inflows)] {
-            sheet.input(name, input, &dims, &self.flows)?.require_non_negative(&input.name()).map_err(input.blame())?;
+        for (name, input) in
+            [("x", &self.output), ("sent", &self.outflows), ("received", &self.inflows)]
+        {
+            sheet
+                .input(name, input, &dims, &self.flows)?
+                .require_non_negative(&input.name())
+                .map_err(input.blame())?;
         }
         sheet.input("delta", &self.final_imports, &[], &self.flows)?;
-        for (name, input) in [("d_delta", &self.import_demand), ("d_foreign", &self.foreign_deficit_change), ("d_interregional", &self.interregional_deficit_change)] {
+        for (name, input) in [
+            ("d_delta", &self.import_demand),
+            ("d_foreign", &self.foreign_deficit_change),
+            ("d_interregional", &self.interregional_deficit_change),
+        ] {
             sheet.input_or(name, input.as_ref(), &[], 0.0)?;
         }
-        sheet.refuse("x == 0 and rename(sum(abs(Z), $s), $s_as_supplier) + abs(m) > 0", &[], |sectors| {
-            Diagnostic::new("inputs_without_output", format!("inputs are bought without any output by {sectors}")).at_argument("output")
-        })?;
+        sheet.refuse(
+            "x == 0 and rename(sum(abs(Z), $s), $s_as_supplier) + abs(m) > 0",
+            &[],
+            |sectors| {
+                Diagnostic::new(
+                    "inputs_without_output",
+                    format!("inputs are bought without any output by {sectors}"),
+                )
+                .at_argument("output")
+            },
+        )?;
         let is_net = self.trade == Trade::Net;
-        sheet.define("O", "outflows", if is_net { "maximum(sent - received, 0)" } else { "sent" })?;
-        sheet.define("I", "inflows", if is_net { "maximum(received - sent, 0)" } else { "received" })?;
+        sheet.define(
+            "O",
+            "outflows",
+            if is_net { "maximum(sent - received, 0)" } else { "sent" },
+        )?;
+        sheet.define(
+            "I",
+            "inflows",
+            if is_net { "maximum(received - sent, 0)" } else { "received" },
+        )?;
         sheet.define("A", "the input coefficient", "divide(Z, rename(x, $s_as_user), 0)")?;
         sheet.define("u", "local use", "sum(Z, $to_s) + y")?;
         sheet.refuse("I > maximum(u, 0) * (1 + 1e-9)", &["I", "u"], |sectors| {
-            Diagnostic::new("inflows_exceed_use", format!("inflows exceed local use for {sectors}")).at_argument("inflows")
+            Diagnostic::new("inflows_exceed_use", format!("inflows exceed local use for {sectors}"))
+                .at_argument("inflows")
         })?;
         sheet.define("w", "inflows per unit of local use", "divide(I, u, 0)")?;
         sheet.define("omega", "imports per unit of output", "divide(m, x, 0)")?;
@@ -235,20 +350,33 @@ impl RegionalImpact {
         sheet.define("all_imports", "all imports", "sum(m) + delta")?;
         sheet.define("all_inflows", "all inflows", "sum(I)")?;
         sheet.define("parameters", "", "stack(parameter, w=w, omega=omega, s_z=s_z, s_e=s_e)")?;
-        sheet.define("deficits", "purchases less sales", "stack(balance, foreign=all_imports - sum(z), interregional=all_inflows - sum(O))")?;
+        sheet.define(
+            "deficits",
+            "purchases less sales",
+            "stack(balance, foreign=all_imports - sum(z), interregional=all_inflows - sum(O))",
+        )?;
         Ok(sheet)
     }
 }
 
 /// Defines total sales as `<key>_response` times purchases plus `<key>_level`.
-fn close(sheet: &mut Worksheet, closure: Closure, [key, sales, purchases]: [&str; 3]) -> Result<()> {
+fn close(
+    sheet: &mut Worksheet,
+    closure: Closure,
+    [key, sales, purchases]: [&str; 3],
+) -> Result<()> {
     let lacking = match closure {
         Closure::FixedBalance => format!("sum({sales}) == 0"),
         Closure::FixedRatio => format!("sum({sales}) == 0 or {purchases} == 0"),
         Closure::FixedExports => "0".to_owned(),
     };
     sheet.refuse(&lacking, &[&format!("sum({sales})"), purchases], |figures| {
-        Diagnostic::new("no_structure", format!("the closure needs {key} sales and purchases to scale, and they are {figures}")).help(format!("Say `{key}: fixed_exports`.")).at_argument(key)
+        Diagnostic::new(
+            "no_structure",
+            format!("the closure needs {key} sales and purchases to scale, and they are {figures}"),
+        )
+        .help(format!("Say `{key}: fixed_exports`."))
+        .at_argument(key)
     })?;
     let response = match closure {
         Closure::FixedBalance => "1".to_owned(),
@@ -256,5 +384,11 @@ fn close(sheet: &mut Worksheet, closure: Closure, [key, sales, purchases]: [&str
         Closure::FixedExports => "0".to_owned(),
     };
     sheet.define(&format!("{key}_response"), "how sales respond to purchases", &response)?;
-    sheet.define(&format!("{key}_level"), "the sales that do not respond", &format!("sum({sales}) - {key}_response * {purchases}")).map(drop)
+    sheet
+        .define(
+            &format!("{key}_level"),
+            "the sales that do not respond",
+            &format!("sum({sales}) - {key}_response * {purchases}"),
+        )
+        .map(drop)
 }

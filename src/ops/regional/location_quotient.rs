@@ -2,9 +2,9 @@ use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::paired_dim;
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count};
 use crate::methods::leontief::{Leontief, Side};
+use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Estimates a region's own input coefficients from the national ones and an indicator such as employment.
@@ -91,7 +91,10 @@ enum Cap {
 impl Op for LocationQuotient {
     const NAME: &'static str = "location_quotient";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("coefficients", "The region's own coefficients `R`, on [region, sector, to_sector]."),
+        Output::new(
+            "coefficients",
+            "The region's own coefficients `R`, on [region, sector, to_sector].",
+        ),
         Output::new("inflow_coefficients", "What it buys from other regions: `A - R`."),
         Output::new("multipliers", "Its output multipliers."),
         Output::new("supply_shares", "`q`."),
@@ -102,7 +105,10 @@ impl Op for LocationQuotient {
     fn validate(&self) -> Result<()> {
         match self.delta.is_none_or(|delta| (0.0..1.0).contains(&delta)) {
             true => Ok(()),
-            false => Err(Diagnostic::new("invalid_value", "`delta` must be at least 0 and below 1").at_argument("delta")),
+            false => {
+                Err(Diagnostic::new("invalid_value", "`delta` must be at least 0 and below 1")
+                    .at_argument("delta"))
+            }
         }
     }
 
@@ -118,9 +124,17 @@ impl Op for LocationQuotient {
 
 /// Checks the entries `e` and `N`.
 pub fn require_part_of_nation(sheet: &Worksheet) -> Result<()> {
-    let invalid = |message: String| Diagnostic::new("invalid_value", message).help("Check that both indicators have one unit and one classification.").at_argument("indicator");
-    sheet.refuse("e > N * (1 + 1e-9)", &["e", "N"], |cells| invalid(format!("the indicator exceeds the nation's in {cells}")))?;
-    sheet.refuse("sum(e, $s) == 0", &["sum(e, $s)"], |regions| invalid(format!("the indicator is zero throughout the region {regions}")))
+    let invalid = |message: String| {
+        Diagnostic::new("invalid_value", message)
+            .help("Check that both indicators have one unit and one classification.")
+            .at_argument("indicator")
+    };
+    sheet.refuse("e > N * (1 + 1e-9)", &["e", "N"], |cells| {
+        invalid(format!("the indicator exceeds the nation's in {cells}"))
+    })?;
+    sheet.refuse("sum(e, $s) == 0", &["sum(e, $s)"], |regions| {
+        invalid(format!("the indicator is zero throughout the region {regions}"))
+    })
 }
 
 impl LocationQuotient {
@@ -133,38 +147,96 @@ impl LocationQuotient {
         sheet.dims("r", &regions);
         sheet.input("A", &self.coefficients, &square, &self.coefficients)?;
         let dims = [&regions[..], sectors].concat();
-        sheet.input("e", &self.indicator, &dims, &self.coefficients)?.require_non_negative("`indicator`").map_err(self.indicator.blame())?;
+        sheet
+            .input("e", &self.indicator, &dims, &self.coefficients)?
+            .require_non_negative("`indicator`")
+            .map_err(self.indicator.blame())?;
         match &self.national_indicator {
             Some(national) => sheet.input("N", national, sectors, &self.coefficients)?,
-            None if regions.is_empty() => return Err(Diagnostic::new("missing_key", "an `indicator` of one region needs `national_indicator`")),
+            None if regions.is_empty() => {
+                return Err(Diagnostic::new(
+                    "missing_key",
+                    "an `indicator` of one region needs `national_indicator`",
+                ));
+            }
             None => sheet.define("N", "the nation's indicator", "sum(e, $r)")?,
         };
         require_part_of_nation(&sheet)?;
         self.define_supply_shares(&mut sheet, &square)?;
-        sheet.define("coefficients", "the share supplied in the region, times the national coefficient", "supply_shares * A")?;
-        sheet.define("inflow_coefficients", "the national coefficient less the region's own", "-coefficients + A")?;
+        sheet.define(
+            "coefficients",
+            "the share supplied in the region, times the national coefficient",
+            "supply_shares * A",
+        )?;
+        sheet.define(
+            "inflow_coefficients",
+            "the national coefficient less the region's own",
+            "-coefficients + A",
+        )?;
 
         let bounded = "clip(coefficients, minimum(A, 0), maximum(A, 0))";
         if (self.method, self.aflq_cap) == (Quotient::Aflq, Cap::Before) {
-            sheet.list_changes(audit, bounded, "coefficients", "specialisation takes the coefficient above the national one")?;
+            sheet.list_changes(
+                audit,
+                bounded,
+                "coefficients",
+                "specialisation takes the coefficient above the national one",
+            )?;
         } else {
-            sheet.verify(audit, "regional coefficients lie between 0 and the national ones", ["coefficients", bounded], Tolerance::default())?;
+            sheet.verify(
+                audit,
+                "regional coefficients lie between 0 and the national ones",
+                ["coefficients", bounded],
+                Tolerance::default(),
+            )?;
         }
         let solved = multipliers(&sheet.value("coefficients")?, &regions, audit)?;
-        sheet.derived("solved", "the multiplier of the supplier", Array::new(dims, solved)?, &["coefficients"]);
-        sheet.define("multipliers", "the unit itself, and each input times its multiplier", "1 + rename(sum(coefficients * solved, $s), $s_as_supplier)")?;
+        sheet.derived(
+            "solved",
+            "the multiplier of the supplier",
+            Array::new(dims, solved)?,
+            &["coefficients"],
+        );
+        sheet.define(
+            "multipliers",
+            "the unit itself, and each input times its multiplier",
+            "1 + rename(sum(coefficients * solved, $s), $s_as_supplier)",
+        )?;
         Ok(sheet)
     }
 
     fn define_supply_shares(&self, sheet: &mut Worksheet, square: &[Dim; 2]) -> Result<()> {
         let size = square[0].len();
-        sheet.constant("on_diagonal", "", Array::new(square.to_vec(), (0..size * size).map(|at| f64::from(u8::from(at % (size + 1) == 0))).collect())?);
+        sheet.constant(
+            "on_diagonal",
+            "",
+            Array::new(
+                square.to_vec(),
+                (0..size * size).map(|at| f64::from(u8::from(at % (size + 1) == 0))).collect(),
+            )?,
+        );
         sheet.constant("delta", "delta", Array::scalar(self.delta.unwrap_or(0.3)));
-        sheet.define("slq", "the sector's share in the region over its share in the nation", "divide(e / sum(e, $s), N / sum(N), 0)")?;
-        sheet.define("lambda", "the factor for the region's size", "(ln(1 + sum(e, $s) / sum(N)) / ln(2)) ^ delta")?;
+        sheet.define(
+            "slq",
+            "the sector's share in the region over its share in the nation",
+            "divide(e / sum(e, $s), N / sum(N), 0)",
+        )?;
+        sheet.define(
+            "lambda",
+            "the factor for the region's size",
+            "(ln(1 + sum(e, $s) / sum(N)) / ln(2)) ^ delta",
+        )?;
         sheet.define("user_slq", "", "rename(slq, $s_as_user)")?;
-        sheet.define("cilq", "the cross-industry quotient", "where(on_diagonal, slq, divide(slq, user_slq, 0))")?;
-        sheet.define("boost", "the term for specialisation", "maximum(ln(1 + user_slq) / ln(2), 1)")?;
+        sheet.define(
+            "cilq",
+            "the cross-industry quotient",
+            "where(on_diagonal, slq, divide(slq, user_slq, 0))",
+        )?;
+        sheet.define(
+            "boost",
+            "the term for specialisation",
+            "maximum(ln(1 + user_slq) / ln(2), 1)",
+        )?;
         let share = match (self.method, self.aflq_cap) {
             (Quotient::Slq, _) => "minimum(slq, 1)",
             (Quotient::Cilq, _) => "minimum(cilq, 1)",
@@ -173,7 +245,13 @@ impl LocationQuotient {
             (Quotient::Aflq, Cap::After) => "minimum(lambda * cilq * boost, 1)",
         };
         let in_order = if sheet.value("slq")?.dims().len() > 1 { "$r, $s" } else { "$s" };
-        sheet.define("supply_shares", "the share supplied in the region", &format!("reorder(where(user_slq > 0, {share}, 0), {in_order})")).map(drop)
+        sheet
+            .define(
+                "supply_shares",
+                "the share supplied in the region",
+                &format!("reorder(where(user_slq > 0, {share}, 0), {in_order})"),
+            )
+            .map(drop)
     }
 }
 
@@ -182,9 +260,17 @@ fn multipliers(coefficients: &Array, regions: &[Dim], audit: &mut Audit) -> Resu
     let mut values = Vec::new();
     for at in 0..cell_count(regions)? {
         let (region, mut trail) = (Cell::at(regions, at), Audit::default());
-        let own = region.iter().try_fold(coefficients.clone(), |array, (dim, label)| array.pick(dim, label))?;
-        let system = Leontief::from_coefficients(&own).map_err(|error| error.context(format!("the region's table{}", region.phrase())))?;
-        let solved = system.solve(Side::Prices, Mat::full(system.size(), 1, 1.0).as_ref(), "multipliers = 1 + multipliers x R", &mut trail)?;
+        let own = region
+            .iter()
+            .try_fold(coefficients.clone(), |array, (dim, label)| array.pick(dim, label))?;
+        let system = Leontief::from_coefficients(&own)
+            .map_err(|error| error.context(format!("the region's table{}", region.phrase())))?;
+        let solved = system.solve(
+            Side::Prices,
+            Mat::full(system.size(), 1, 1.0).as_ref(),
+            "multipliers = 1 + multipliers x R",
+            &mut trail,
+        )?;
         values.extend(solved.col_as_slice(0));
         audit.absorb(trail, &region);
     }

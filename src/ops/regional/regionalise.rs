@@ -1,9 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
+use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Builds a table for each region that adds up, cell by cell, to the national table of domestic flows.
@@ -92,7 +92,11 @@ pub struct Regionalise {
 impl Op for Regionalise {
     const NAME: &'static str = "regionalise";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("tables", "All blocks together, on [region, row, column], with the rows `imports` and `product_taxes` and the column `net_interregional_export`."),
+        Output::new(
+            "tables",
+            "All blocks together, on [region, row, column], with the rows `imports` and \
+             `product_taxes` and the column `net_interregional_export`.",
+        ),
         Output::new("flows", "Intermediate use, on [region, sector, to_sector]."),
         Output::new("final_use", "Final use, on [region, sector, use]."),
         Output::new("output", "Output, on [region, sector]."),
@@ -102,9 +106,16 @@ impl Op for Regionalise {
         Output::new("final_imports", "Imports for final use, on [region, use]."),
         Output::new("final_taxes", "Net taxes on final use, on [region, use]."),
         Output::new("exports", "Foreign exports, on [region, sector]."),
-        Output::new("local_use", "Use in the region of domestic products from anywhere, on [region, sector]."),
+        Output::new(
+            "local_use",
+            "Use in the region of domestic products from anywhere, on [region, sector].",
+        ),
         Output::new("net_exports", "Net interregional exports, on [region, sector]."),
-        Output::new("ratios", "`net_to_use`, `net_to_output` and `exports_to_output`, on [ratio, region, sector]; 0 where the divisor is."),
+        Output::new(
+            "ratios",
+            "`net_to_use`, `net_to_output` and `exports_to_output`, on [ratio, region, sector]; 0 \
+             where the divisor is.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
@@ -112,10 +123,26 @@ impl Op for Regionalise {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let given = [&self.flows, &self.final_use, &self.value_added, &self.regional_output, &self.regional_value_added, &self.regional_final_use].map(Some);
-        let optional = [&self.imports, &self.taxes, &self.final_imports, &self.final_taxes, &self.import_matrix].map(Option::as_ref);
+        let given = [
+            &self.flows,
+            &self.final_use,
+            &self.value_added,
+            &self.regional_output,
+            &self.regional_value_added,
+            &self.regional_final_use,
+        ]
+        .map(Some);
+        let optional = [
+            &self.imports,
+            &self.taxes,
+            &self.final_imports,
+            &self.final_taxes,
+            &self.import_matrix,
+        ]
+        .map(Option::as_ref);
         let unit = unit_of(**step, &[&given[..], &optional].concat())?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output != "ratios");
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output != "ratios");
         Ok(())
     }
 
@@ -125,7 +152,8 @@ impl Op for Regionalise {
 }
 
 fn no_structure(message: String) -> Diagnostic {
-    Diagnostic::new("no_structure", message).help("Correct the regional figures, or merge the industry with another.")
+    Diagnostic::new("no_structure", message)
+        .help("Correct the regional figures, or merge the industry with another.")
 }
 
 impl Regionalise {
@@ -134,35 +162,113 @@ impl Regionalise {
         let mut sheet = self.read(inputs)?;
         sheet.define("national_output", "national output", "sum(Z, $to_s) + sum(Y, $use)")?;
         sheet.define("national_value_added", "national value added", "sum(H, $component)")?;
-        sheet.define("national_inputs", "the industry's inputs in the nation", "rename(sum(Z, $s), $s_as_supplier) + m + p")?;
+        sheet.define(
+            "national_inputs",
+            "the industry's inputs in the nation",
+            "rename(sum(Z, $s), $s_as_supplier) + m + p",
+        )?;
         for (name, sides, argument) in [
-            ("the national table's columns add up to its rows", ["national_inputs + national_value_added", "national_output"], "flows"),
-            ("`regional_output` adds up to the nation", ["sum(x, $r)", "national_output"], "regional_output"),
-            ("`regional_value_added` adds up to the nation", ["sum(v, $r)", "national_value_added"], "regional_value_added"),
-            ("`regional_final_use` adds up to the nation", ["sum(F, $r)", "Y"], "regional_final_use"),
+            (
+                "the national table's columns add up to its rows",
+                ["national_inputs + national_value_added", "national_output"],
+                "flows",
+            ),
+            (
+                "`regional_output` adds up to the nation",
+                ["sum(x, $r)", "national_output"],
+                "regional_output",
+            ),
+            (
+                "`regional_value_added` adds up to the nation",
+                ["sum(v, $r)", "national_value_added"],
+                "regional_value_added",
+            ),
+            (
+                "`regional_final_use` adds up to the nation",
+                ["sum(F, $r)", "Y"],
+                "regional_final_use",
+            ),
         ] {
-            sheet.verify(audit, name, sides, tolerance).map_err(|error| error.at_argument(argument))?;
+            sheet
+                .verify(audit, name, sides, tolerance)
+                .map_err(|error| error.at_argument(argument))?;
         }
-        sheet.refuse("national_value_added == 0 and (sum(abs(H), $component) > 0 or sum(abs(v), $r) > 0)", &[], |industries| {
-            no_structure(format!("national value added is zero in {industries}, but its components or regional values are not"))
-        })?;
-        sheet.refuse("national_inputs == 0 and sum(abs(x - v), $r) > 1e-9 * sum(x, $r)", &[], |industries| {
-            no_structure(format!("{industries} buy no inputs in the nation, but their regional output and value added differ"))
-        })?;
+        sheet.refuse(
+            "national_value_added == 0 and (sum(abs(H), $component) > 0 or sum(abs(v), $r) > 0)",
+            &[],
+            |industries| {
+                no_structure(format!(
+                    "national value added is zero in {industries}, but its components or regional \
+                     values are not"
+                ))
+            },
+        )?;
+        sheet.refuse(
+            "national_inputs == 0 and sum(abs(x - v), $r) > 1e-9 * sum(x, $r)",
+            &[],
+            |industries| {
+                no_structure(format!(
+                    "{industries} buy no inputs in the nation, but their regional output and \
+                     value added differ"
+                ))
+            },
+        )?;
 
         sheet.define("output", "", "x")?;
         sheet.define("final_use", "", "F")?;
-        sheet.define("part", "the region's part of the industry's inputs", "divide(x - v, national_inputs, 0)")?;
-        sheet.define("flows", "the national cell times the region's part", "reorder(Z * rename(part, $s_as_user), $r)")?;
-        sheet.define("imports", "the national figure times the region's part", "reorder(m * part, $r)")?;
-        sheet.define("taxes", "the national figure times the region's part", "reorder(p * part, $r)")?;
-        sheet.define("value_added", "the region's value added in the national proportions", "reorder(v * divide(H, national_value_added, 0), $r, $component)")?;
-        final_row(&mut sheet, "final_imports", "final_m", self.import_matrix.as_ref().map(|_| "divide(M, Y, 0)"), audit)?;
-        final_row(&mut sheet, "final_taxes", "final_p", self.tax_rates.as_ref().map(|_| "t"), audit)?;
+        sheet.define(
+            "part",
+            "the region's part of the industry's inputs",
+            "divide(x - v, national_inputs, 0)",
+        )?;
+        sheet.define(
+            "flows",
+            "the national cell times the region's part",
+            "reorder(Z * rename(part, $s_as_user), $r)",
+        )?;
+        sheet.define(
+            "imports",
+            "the national figure times the region's part",
+            "reorder(m * part, $r)",
+        )?;
+        sheet.define(
+            "taxes",
+            "the national figure times the region's part",
+            "reorder(p * part, $r)",
+        )?;
+        sheet.define(
+            "value_added",
+            "the region's value added in the national proportions",
+            "reorder(v * divide(H, national_value_added, 0), $r, $component)",
+        )?;
+        final_row(
+            &mut sheet,
+            "final_imports",
+            "final_m",
+            self.import_matrix.as_ref().map(|_| "divide(M, Y, 0)"),
+            audit,
+        )?;
+        final_row(
+            &mut sheet,
+            "final_taxes",
+            "final_p",
+            self.tax_rates.as_ref().map(|_| "t"),
+            audit,
+        )?;
         sheet.define("exports", "foreign exports", "sum(F[$use=[$exports]], $use)")?;
-        sheet.define("local_use", "intermediate and domestic final use", "sum(flows, $to_s) + sum(where(is_export, 0, F), $use)")?;
-        sheet.define("net_exports", "output less foreign exports and local use", "x - exports - local_use")?;
-        let ratios = "net_to_use=divide(net_exports, local_use, 0), net_to_output=divide(net_exports, x, 0), exports_to_output=divide(exports, x, 0)";
+        sheet.define(
+            "local_use",
+            "intermediate and domestic final use",
+            "sum(flows, $to_s) + sum(where(is_export, 0, F), $use)",
+        )?;
+        sheet.define(
+            "net_exports",
+            "output less foreign exports and local use",
+            "x - exports - local_use",
+        )?;
+        let ratios = "net_to_use=divide(net_exports, local_use, 0), \
+                      net_to_output=divide(net_exports, x, 0), exports_to_output=divide(exports, \
+                      x, 0)";
         sheet.define("ratios", "the ratio", &format!("stack(ratio, {ratios})"))?;
         assemble(&mut sheet)?;
         verify_and_warn(&sheet, tolerance, audit)?;
@@ -176,14 +282,23 @@ impl Regionalise {
         let [component] = other_dims(inputs, &self.value_added, sectors, "[component, sector]")?;
         let [r] = other_dims(inputs, &self.regional_output, sectors, "[sector, region]")?;
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
-        [("s", &s), ("use", &uses), ("component", &component), ("r", &r)].into_iter().for_each(|(role, dim)| sheet.dim(role, dim));
+        [("s", &s), ("use", &uses), ("component", &component), ("r", &r)]
+            .into_iter()
+            .for_each(|(role, dim)| sheet.dim(role, dim));
         sheet.labels("exports", &self.exports);
-        sheet.constant("is_export", "whether the use is an export", mask(&uses, &self.exports, "exports")?);
+        sheet.constant(
+            "is_export",
+            "whether the use is an export",
+            mask(&uses, &self.exports, "exports")?,
+        );
         let (by_use, by_region) = ([s.clone(), uses.clone()], [r.clone(), s.clone()]);
         sheet.input("Z", &self.flows, &[s.clone(), s.user_side()], &self.flows)?;
         sheet.input("Y", &self.final_use, &by_use, &self.flows)?;
         sheet.input("H", &self.value_added, &[component, s.clone()], &self.flows)?;
-        sheet.input("x", &self.regional_output, &by_region, &self.flows)?.require_non_negative("`regional_output`").map_err(self.regional_output.blame())?;
+        sheet
+            .input("x", &self.regional_output, &by_region, &self.flows)?
+            .require_non_negative("`regional_output`")
+            .map_err(self.regional_output.blame())?;
         sheet.input("v", &self.regional_value_added, &by_region, &self.regional_output)?;
         sheet.input("F", &self.regional_final_use, &[r, s.clone(), uses], &self.regional_output)?;
         for (name, input, dims) in [
@@ -204,47 +319,133 @@ impl Regionalise {
 }
 
 /// Defines the regional imports or taxes of the final uses, from their national row and a rate per product.
-fn final_row(sheet: &mut Worksheet, name: &str, national: &str, rate: Option<&str>, audit: &mut Audit) -> Result<()> {
+fn final_row(
+    sheet: &mut Worksheet,
+    name: &str,
+    national: &str,
+    rate: Option<&str>,
+    audit: &mut Audit,
+) -> Result<()> {
     let (estimate, weight) = (format!("{name}_estimate"), format!("{name}_weight"));
-    sheet.define(&estimate, "the estimate from the national rates", &format!("sum(F * {}, $s)", rate.unwrap_or("0")))?;
+    sheet.define(
+        &estimate,
+        "the estimate from the national rates",
+        &format!("sum(F * {}, $s)", rate.unwrap_or("0")),
+    )?;
     let size = "sum(abs(F), $s)";
-    let by_estimate = format!("reorder(where(sum(abs({estimate}), $r) > 0, abs({estimate}), {size}), $r)");
-    sheet.define(&weight, "the region's weight", if rate.is_some() { &by_estimate } else { size })?;
+    let by_estimate =
+        format!("reorder(where(sum(abs({estimate}), $r) > 0, abs({estimate}), {size}), $r)");
+    sheet.define(
+        &weight,
+        "the region's weight",
+        if rate.is_some() { &by_estimate } else { size },
+    )?;
     sheet.refuse(&format!("sum({weight}, $r) == 0 and {national} != 0"), &[national], |uses| {
-        no_structure(format!("`{name}` cannot be shared for {uses}, which has no domestic products")).help("Merge that final use with another.")
+        no_structure(format!(
+            "`{name}` cannot be shared for {uses}, which has no domestic products"
+        ))
+        .help("Merge that final use with another.")
     })?;
-    if let Some(uses) = sheet.findings(&format!("sum(abs({estimate}), $r) == 0 and {national} != 0"), &[national])?.filter(|_| rate.is_some()) {
-        audit.warn("no_estimate", format!("the rates give no estimate of `{name}` for {uses}, so it is shared by the size of the final use"));
+    if let Some(uses) = sheet
+        .findings(&format!("sum(abs({estimate}), $r) == 0 and {national} != 0"), &[national])?
+        .filter(|_| rate.is_some())
+    {
+        audit.warn(
+            "no_estimate",
+            format!(
+                "the rates give no estimate of `{name}` for {uses}, so it is shared by the size \
+                 of the final use"
+            ),
+        );
     }
     let share = format!("divide({weight}, sum({weight}, $r), 0)");
     match rate {
-        Some(_) => sheet.define(name, "the estimate, and the region's share of the gap to the nation", &format!("{estimate} + ({national} - sum({estimate}, $r)) * {share}")),
-        None => sheet.define(name, "the national figure, shared by the size of the final use", &format!("{share} * {national}")),
+        Some(_) => sheet.define(
+            name,
+            "the estimate, and the region's share of the gap to the nation",
+            &format!("{estimate} + ({national} - sum({estimate}, $r)) * {share}"),
+        ),
+        None => sheet.define(
+            name,
+            "the national figure, shared by the size of the final use",
+            &format!("{share} * {national}"),
+        ),
     }
     .map(drop)
 }
 
 fn assemble(sheet: &mut Worksheet) -> Result<()> {
-    let products = "concat(column, rename(flows, $s, row, $to_s, column), rename(final_use, $s, row, $use, column), stack(column, net_interregional_export=rename(net_exports, $s, row)))";
+    let products = "concat(column, rename(flows, $s, row, $to_s, column), rename(final_use, $s, \
+                    row, $use, column), stack(column, \
+                    net_interregional_export=rename(net_exports, $s, row)))";
     sheet.define("product_rows", "", products)?;
-    let primary = |inputs: &str, finals: &str| format!("concat(column, rename({inputs}, $s, column), rename({finals}, $use, column))");
-    sheet.define("primary_rows", "", &format!("stack(row, imports={}, product_taxes={})", primary("imports", "final_imports"), primary("taxes", "final_taxes")))?;
+    let primary = |inputs: &str, finals: &str| {
+        format!("concat(column, rename({inputs}, $s, column), rename({finals}, $use, column))")
+    };
+    sheet.define(
+        "primary_rows",
+        "",
+        &format!(
+            "stack(row, imports={}, product_taxes={})",
+            primary("imports", "final_imports"),
+            primary("taxes", "final_taxes")
+        ),
+    )?;
     sheet.define("columns", "", "sum(product_rows, row, $r)")?;
-    let rows = "product_rows, align(primary_rows, columns, 0), align(rename(value_added, $component, row, $s, column), columns, 0)";
+    let rows = "product_rows, align(primary_rows, columns, 0), align(rename(value_added, \
+                $component, row, $s, column), columns, 0)";
     sheet.define("tables", "", &format!("reorder(concat(row, {rows}), $r, row)")).map(drop)
 }
 
 fn verify_and_warn(sheet: &Worksheet, tolerance: Tolerance, audit: &mut Audit) -> Result<()> {
-    for (block, national) in [("flows", "Z"), ("imports", "m"), ("taxes", "p"), ("value_added", "H"), ("final_imports", "final_m"), ("final_taxes", "final_p")] {
-        sheet.verify(audit, &format!("`{block}` adds up to the nation"), [&format!("sum({block}, $r)"), national], tolerance)?;
+    for (block, national) in [
+        ("flows", "Z"),
+        ("imports", "m"),
+        ("taxes", "p"),
+        ("value_added", "H"),
+        ("final_imports", "final_m"),
+        ("final_taxes", "final_p"),
+    ] {
+        sheet.verify(
+            audit,
+            &format!("`{block}` adds up to the nation"),
+            [&format!("sum({block}, $r)"), national],
+            tolerance,
+        )?;
     }
-    let column = "rename(sum(flows, $s), $s_as_supplier) + imports + taxes + sum(value_added, $component)";
-    sheet.verify(audit, "each industry's column adds up to its output", [column, "x"], tolerance)?;
-    sheet.verify(audit, "net interregional exports cancel", ["sum(local_use + exports, $r)", "sum(x, $r)"], tolerance)?;
+    let column =
+        "rename(sum(flows, $s), $s_as_supplier) + imports + taxes + sum(value_added, $component)";
+    sheet.verify(
+        audit,
+        "each industry's column adds up to its output",
+        [column, "x"],
+        tolerance,
+    )?;
+    sheet.verify(
+        audit,
+        "net interregional exports cancel",
+        ["sum(local_use + exports, $r)", "sum(x, $r)"],
+        tolerance,
+    )?;
     for (code, condition, shown, what) in [
-        ("exports_exceed_output", "exports > x * (1 + 1e-9)", ["exports", "x"], "foreign exports exceed output"),
-        ("strong_specialisation", "net_exports > local_use + 1e-9 * x", ["net_exports", "local_use"], "net interregional exports exceed local use"),
-        ("value_added_exceeds_output", "v > x * (1 + 1e-9)", ["v", "x"], "value added exceeds output"),
+        (
+            "exports_exceed_output",
+            "exports > x * (1 + 1e-9)",
+            ["exports", "x"],
+            "foreign exports exceed output",
+        ),
+        (
+            "strong_specialisation",
+            "net_exports > local_use + 1e-9 * x",
+            ["net_exports", "local_use"],
+            "net interregional exports exceed local use",
+        ),
+        (
+            "value_added_exceeds_output",
+            "v > x * (1 + 1e-9)",
+            ["v", "x"],
+            "value added exceeds output",
+        ),
     ] {
         if let Some(cells) = sheet.findings(condition, &shown)? {
             audit.warn(code, format!("{what} in {cells}"));

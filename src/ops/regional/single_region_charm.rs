@@ -2,8 +2,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::cross_hauling::Charm;
-use crate::ops::shape::{other_dims, unit_of};
 use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
+use crate::ops::shape::{other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Estimates one region's gross trade with everywhere else, at home and abroad, from a table of total flows.
@@ -73,17 +73,31 @@ impl Op for SingleRegionCharm {
     ];
 
     fn validate(&self) -> Result<()> {
-        let given = |inputs: &[&Option<Input>]| inputs.iter().filter(|input| input.is_some()).count();
-        match (given(&[&self.output, &self.local_use]), given(&[&self.indicator, &self.national_indicator, &self.national_flows])) {
+        let given =
+            |inputs: &[&Option<Input>]| inputs.iter().filter(|input| input.is_some()).count();
+        match (
+            given(&[&self.output, &self.local_use]),
+            given(&[&self.indicator, &self.national_indicator, &self.national_flows]),
+        ) {
             (2, 0) | (0, 3) => Ok(()),
-            _ => Err(Diagnostic::new("missing_key", "it needs either `output` and `local_use`, or `indicator`, `national_indicator` and `national_flows`")),
+            _ => Err(Diagnostic::new(
+                "missing_key",
+                "it needs either `output` and `local_use`, or `indicator`, `national_indicator` \
+                 and `national_flows`",
+            )),
         }
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let national = [&self.national_output, &self.national_exports, &self.national_imports].map(Some);
-        let unit = unit_of(**step, &[national, [&self.output, &self.local_use, &self.national_flows].map(Option::as_ref)].concat())?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output != "heterogeneity");
+        let national =
+            [&self.national_output, &self.national_exports, &self.national_imports].map(Some);
+        let unit = unit_of(
+            **step,
+            &[national, [&self.output, &self.local_use, &self.national_flows].map(Option::as_ref)]
+                .concat(),
+        )?;
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output != "heterogeneity");
         Ok(())
     }
 
@@ -97,32 +111,81 @@ impl SingleRegionCharm {
         let dims: [_; 1] = other_dims(inputs, &self.national_output, &[], "[sector]")?;
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dims("s", &dims);
-        let national = [("X", &self.national_output), ("E", &self.national_exports), ("M", &self.national_imports)];
-        let regional = [("x", &self.output), ("u", &self.local_use), ("e", &self.indicator), ("N", &self.national_indicator)];
-        for (name, input) in national.into_iter().chain(regional.into_iter().filter_map(|(name, input)| Some((name, input.as_ref()?)))) {
-            sheet.input(name, input, &dims, &self.national_output)?.require_non_negative(&input.name()).map_err(input.blame())?;
+        let national = [
+            ("X", &self.national_output),
+            ("E", &self.national_exports),
+            ("M", &self.national_imports),
+        ];
+        let regional = [
+            ("x", &self.output),
+            ("u", &self.local_use),
+            ("e", &self.indicator),
+            ("N", &self.national_indicator),
+        ];
+        for (name, input) in national
+            .into_iter()
+            .chain(regional.into_iter().filter_map(|(name, input)| Some((name, input.as_ref()?))))
+        {
+            sheet
+                .input(name, input, &dims, &self.national_output)?
+                .require_non_negative(&input.name())
+                .map_err(input.blame())?;
         }
-        sheet.define("U", "national use", "X + M - E")?.require_non_negative("national use, which is output plus imports less exports,")?;
+        sheet
+            .define("U", "national use", "X + M - E")?
+            .require_non_negative("national use, which is output plus imports less exports,")?;
         if let Some(flows) = &self.national_flows {
-            sheet.input("Z", flows, &[dims[0].clone(), dims[0].user_side()], &self.national_output)?;
+            sheet.input(
+                "Z",
+                flows,
+                &[dims[0].clone(), dims[0].user_side()],
+                &self.national_output,
+            )?;
             super::location_quotient::require_part_of_nation(&sheet)?;
             sheet.define("share", "the region's share of the industry", "divide(e, N, 0)")?;
             sheet.define("output", "national output times the region's share", "X * share")?;
-            let formula = "sum(Z * rename(share, $s_as_user), $to_s) + (U - sum(Z, $to_s)) * (sum(e) / sum(N))";
-            sheet.define("local_use", "the region's part of intermediate and of final use", formula)?;
+            let formula = "sum(Z * rename(share, $s_as_user), $to_s) + (U - sum(Z, $to_s)) * \
+                           (sum(e) / sum(N))";
+            sheet.define(
+                "local_use",
+                "the region's part of intermediate and of final use",
+                formula,
+            )?;
         } else {
             sheet.define("output", "", "x")?;
             sheet.define("local_use", "", "u")?;
         }
         self.method.measure(&mut sheet, audit)?;
         sheet.define("heterogeneity", "", "measured")?;
-        let size = if self.method == Charm::Charm { "(output + local_use)" } else { "minimum(output, local_use)" };
+        let size = if self.method == Charm::Charm {
+            "(output + local_use)"
+        } else {
+            "minimum(output, local_use)"
+        };
         sheet.define("two_way", "two-way trade", &format!("heterogeneity * {size}"))?;
-        sheet.define("exports", "two-way trade and the surplus", "two_way + maximum(output - local_use, 0)")?;
-        sheet.define("imports", "two-way trade and the deficit", "two_way + maximum(local_use - output, 0)")?;
-        sheet.verify(audit, "output and imports equal use and exports", ["output + imports", "local_use + exports"], Tolerance::default())?;
-        if let Some(products) = sheet.findings("exports > output * (1 + 1e-9)", &["exports", "output"])? {
-            audit.warn("exports_exceed_output", format!("exports exceed output for {products}; `modified_charm` avoids that"));
+        sheet.define(
+            "exports",
+            "two-way trade and the surplus",
+            "two_way + maximum(output - local_use, 0)",
+        )?;
+        sheet.define(
+            "imports",
+            "two-way trade and the deficit",
+            "two_way + maximum(local_use - output, 0)",
+        )?;
+        sheet.verify(
+            audit,
+            "output and imports equal use and exports",
+            ["output + imports", "local_use + exports"],
+            Tolerance::default(),
+        )?;
+        if let Some(products) =
+            sheet.findings("exports > output * (1 + 1e-9)", &["exports", "output"])?
+        {
+            audit.warn(
+                "exports_exceed_output",
+                format!("exports exceed output for {products}; `modified_charm` avoids that"),
+            );
         }
         Ok(sheet)
     }

@@ -3,7 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use super::errors::{productive_system, read_coefficients, read_tolerance};
 use crate::data::{Array, Result};
-use crate::ops::quantities::sheet::{Model, Sheet, on_sheet, refuse_keys, require_keys, times, weighted};
+use crate::ops::quantities::sheet::{
+    Model, Sheet, on_sheet, refuse_keys, require_keys, times, weighted,
+};
 use crate::ops::{Input, Op, Output};
 
 /// Standard deviations, bias and hard bounds of the results, from stated tolerances of the coefficients.
@@ -61,7 +63,11 @@ pub fn validate([demand, intensities, tolerance, sd]: [&Option<Input>; 4]) -> Re
     refuse_keys(tolerance.is_some() && sd.is_some(), "sd", "give `tolerance` or `sd`, not both")
 }
 
-pub fn lacks(output: &str, demand: &Option<Input>, intensities: &Option<Input>) -> Option<&'static str> {
+pub fn lacks(
+    output: &str,
+    demand: &Option<Input>,
+    intensities: &Option<Input>,
+) -> Option<&'static str> {
     match output {
         "output" if demand.is_none() => Some("it needs `demand`"),
         "satellites" if intensities.is_none() => Some("it needs `intensities`"),
@@ -97,7 +103,8 @@ impl Model for ErrorPropagation {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         sheet.share_unit(&[self.demand.as_ref()], &["output"])?;
         let is_simple = read_coefficients(sheet, &self.coefficients)?;
-        let system = productive_system(sheet, "A", sheet.number("A_root")?).map_err(self.coefficients.blame())?;
+        let system = productive_system(sheet, "A", sheet.number("A_root")?)
+            .map_err(self.coefficients.blame())?;
         read_tolerance(sheet, self.tolerance.as_ref(), self.sd.as_ref(), true)?;
         sheet.inverse("L", &system)?;
         sheet.define("S", "the variance of the coefficient", "(t * A) ^ 2 / 3")?;
@@ -106,37 +113,84 @@ impl Model for ErrorPropagation {
         let bounds = extremes(sheet)?;
 
         sheet.define("m", "the output multiplier", weighted("ones", "L"))?;
-        let (variance, bias) = (weighted(&weighted("m ^ 2", "S"), "L2"), weighted(&weighted("m", "feedback"), "L"));
-        report(sheet, "multipliers", bounds, ["m", &variance, &bias], [&weighted("ones", "L_lower"), &weighted("ones", "L_upper"), "0"])?;
+        let (variance, bias) =
+            (weighted(&weighted("m ^ 2", "S"), "L2"), weighted(&weighted("m", "feedback"), "L"));
+        report(
+            sheet,
+            "multipliers",
+            bounds,
+            ["m", &variance, &bias],
+            [&weighted("ones", "L_lower"), &weighted("ones", "L_upper"), "0"],
+        )?;
         if sheet.wants(&["inverse"]) {
             sheet.define("L_bias", "the bias", times("L", &times("feedback", "L")))?;
-            report(sheet, "inverse", bounds, ["L", &times("L2", &times("S", "L2")), "L_bias"], ["L_lower", "L_upper", "0"])?;
+            report(
+                sheet,
+                "inverse",
+                bounds,
+                ["L", &times("L2", &times("S", "L2")), "L_bias"],
+                ["L_lower", "L_upper", "0"],
+            )?;
             if bounds != Bounds::Neither {
                 sheet.check_order("the bias of the inverse is not negative", "L", "L + L_bias")?;
             }
         }
-        let variance = if is_simple { "sum(A_left ^ 2 * S * rename(A_right ^ 2, $s_as_user)) / sum(A_left * A_right) ^ 2" } else { "none" };
-        sheet.define("root_sd", "the standard deviation of the dominant root", format!("sqrt({variance})"))?;
-        let root = "stack(statistic, value=A_root, sd=root_sd, bias=none, lower=root_lower, upper=root_upper)";
-        let multiplier = "stack(statistic, value=1 / (1 - A_root), sd=root_sd / (1 - A_root) ^ 2, bias=none, lower=1 / (1 - root_lower), \
-                          upper=divide(1, maximum(1 - root_upper, 0), inf))";
-        sheet.define("aggregates", "", format!("stack(measure, dominant={root}, multiplier={multiplier})"))?;
+        let variance = if is_simple {
+            "sum(A_left ^ 2 * S * rename(A_right ^ 2, $s_as_user)) / sum(A_left * A_right) ^ 2"
+        } else {
+            "none"
+        };
+        sheet.define(
+            "root_sd",
+            "the standard deviation of the dominant root",
+            format!("sqrt({variance})"),
+        )?;
+        let root = "stack(statistic, value=A_root, sd=root_sd, bias=none, lower=root_lower, \
+                    upper=root_upper)";
+        let multiplier = "stack(statistic, value=1 / (1 - A_root), sd=root_sd / (1 - A_root) ^ 2, \
+                          bias=none, lower=1 / (1 - root_lower), upper=divide(1, maximum(1 - \
+                          root_upper, 0), inf))";
+        sheet.define(
+            "aggregates",
+            "",
+            format!("stack(measure, dominant={root}, multiplier={multiplier})"),
+        )?;
 
         let Some(demand) = &self.demand else { return Ok(()) };
         sheet.vector("y", demand)?;
         sheet.define("x", "output", times("L", "y"))?;
         sheet.define("x_noise", "the variance of the direct deliveries", times("S", "x ^ 2"))?;
         sheet.define("x_bias", "the bias", times("L", &times("feedback", "x")))?;
-        let extreme = |near: &str, far: &str| format!("{} + {}", times(near, "maximum(y, 0)"), times(far, "minimum(y, 0)"));
+        let extreme = |near: &str, far: &str| {
+            format!("{} + {}", times(near, "maximum(y, 0)"), times(far, "minimum(y, 0)"))
+        };
         sheet.define("x_lower", "the least output", extreme("L_lower", "L_upper"))?;
         sheet.define("x_upper", "the most output", extreme("L_upper", "L_lower"))?;
-        report(sheet, "output", bounds, ["x", &times("L2", "x_noise"), "x_bias"], ["x_lower", "x_upper", "min(y) < 0"])?;
+        report(
+            sheet,
+            "output",
+            bounds,
+            ["x", &times("L2", "x_noise"), "x_bias"],
+            ["x_lower", "x_upper", "min(y) < 0"],
+        )?;
         if let Some(intensities) = &self.intensities {
             sheet.by_sector("c", intensities)?;
             let variance = format!("sum(({}) ^ 2 * x_noise, $s)", weighted("c", "L"));
-            let extreme = |near: &str, far: &str| format!("sum(maximum(c, 0) * {near} + minimum(c, 0) * {far}, $s)");
-            let ends = [&extreme("x_lower", "x_upper")[..], &extreme("x_upper", "x_lower"), "min(y) < 0 or min(c, $s) < 0"];
-            report(sheet, "satellites", bounds, ["sum(c * x, $s)", &variance, "sum(c * x_bias, $s)"], ends)?;
+            let extreme = |near: &str, far: &str| {
+                format!("sum(maximum(c, 0) * {near} + minimum(c, 0) * {far}, $s)")
+            };
+            let ends = [
+                &extreme("x_lower", "x_upper")[..],
+                &extreme("x_upper", "x_lower"),
+                "min(y) < 0 or min(c, $s) < 0",
+            ];
+            report(
+                sheet,
+                "satellites",
+                bounds,
+                ["sum(c * x, $s)", &variance, "sum(c * x_bias, $s)"],
+                ends,
+            )?;
         }
         Ok(())
     }
@@ -149,15 +203,28 @@ fn extremes(sheet: &mut Sheet) -> Result<Bounds> {
     for (end, formula) in [("lower", "A * (1 - t)"), ("upper", "A * (1 + t)")] {
         let [matrix, root, inverse] = ["A", "root", "L"].map(|name| format!("{name}_{end}"));
         sheet.define(&matrix, "the coefficient at the end of its tolerance", formula)?;
-        let found = if bounds == Bounds::Neither { crate::data::MISSING } else { sheet.dominant_root(&matrix)? };
-        sheet.derived(&root, "the dominant root at the end of the tolerance", Array::scalar(found), &[&matrix]);
+        let found = if bounds == Bounds::Neither {
+            crate::data::MISSING
+        } else {
+            sheet.dominant_root(&matrix)?
+        };
+        sheet.derived(
+            &root,
+            "the dominant root at the end of the tolerance",
+            Array::scalar(found),
+            &[&matrix],
+        );
         match (found < 1.0).then(|| sheet.system(&matrix)) {
             Some(Ok(system)) => drop(sheet.inverse(&inverse, &system)?),
             _ => {
                 sheet.define(&inverse, "", "L")?;
                 if bounds == Bounds::Both {
                     bounds = Bounds::Lower;
-                    sheet.audit.warn("unbounded_error", "within the tolerance the system may not be productive, so the upper bounds are infinite");
+                    sheet.audit.warn(
+                        "unbounded_error",
+                        "within the tolerance the system may not be productive, so the upper \
+                         bounds are infinite",
+                    );
                 }
             }
         }
@@ -166,7 +233,13 @@ fn extremes(sheet: &mut Sheet) -> Result<Bounds> {
 }
 
 /// Defines the output `name` from formulas. `can_fall` holds where a larger inverse may lower the result.
-fn report(sheet: &mut Sheet, name: &str, bounds: Bounds, [value, variance, bias]: [&str; 3], [lower, upper, can_fall]: [&str; 3]) -> Result<()> {
+fn report(
+    sheet: &mut Sheet,
+    name: &str,
+    bounds: Bounds,
+    [value, variance, bias]: [&str; 3],
+    [lower, upper, can_fall]: [&str; 3],
+) -> Result<()> {
     let dims = sheet.define(&format!("{name}_value"), "", value)?.dims().to_vec();
     let (value, zero) = (format!("{name}_value"), format!("0 * {name}_value"));
     let ends = match bounds {
@@ -175,11 +248,17 @@ fn report(sheet: &mut Sheet, name: &str, bounds: Bounds, [value, variance, bias]
         Bounds::Neither => format!("lower={zero} + none, upper={zero} + none"),
     };
     sheet.dims("cells", &dims);
-    let statistics = format!("stack(statistic, value={value}, sd=sqrt({variance}), bias={bias}, {ends})");
-    sheet.define(name, "", if dims.is_empty() { statistics } else { format!("reorder({statistics}, $cells)") })?;
+    let statistics =
+        format!("stack(statistic, value={value}, sd=sqrt({variance}), bias={bias}, {ends})");
+    sheet.define(
+        name,
+        "",
+        if dims.is_empty() { statistics } else { format!("reorder({statistics}, $cells)") },
+    )?;
     if bounds == Bounds::Neither {
         return Ok(());
     }
-    let held = format!("maximum(minimum({value}, {name}[statistic='upper']), {name}[statistic='lower'])");
+    let held =
+        format!("maximum(minimum({value}, {name}[statistic='upper']), {name}[statistic='lower'])");
     sheet.check(&format!("`{name}` lies within its bounds"), held, value)
 }

@@ -12,7 +12,8 @@ pub fn read_coefficients<'a>(sheet: &mut Sheet<'a>, coefficients: &'a Input) -> 
     sheet.square("A", coefficients)?;
     let negative = |cells| {
         format!(
-            "the coefficients are negative at {cells}, so the dominant root is that of largest modulus and there are no hard bounds"
+            "the coefficients are negative at {cells}, so the dominant root is that of largest \
+             modulus and there are no hard bounds"
         )
     };
     sheet.warn_where("negative_coefficients", "A < 0", &["A"], negative)?;

@@ -6,7 +6,10 @@ use rayon::prelude::*;
 use super::error_propagation::{self, TARGETS};
 use super::errors::{productive_system, read_coefficients, read_tolerance};
 use crate::data::written::OneOrMany;
-use crate::data::{memory, Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, cell_count, number};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, cell_count, memory,
+    number,
+};
 use crate::methods::leontief::{Leontief, Side, eigen};
 use crate::methods::linear;
 use crate::methods::tolerance::sampling::{ErrorDistribution, Sampler, statistics};
@@ -85,14 +88,32 @@ enum KeptTotals {
 
 impl Op for MonteCarlo {
     const NAME: &'static str = "monte_carlo";
-    const OUTPUTS: &'static [Output] = &[TARGETS[0], TARGETS[1], TARGETS[2], TARGETS[3], TARGETS[4], Output::new("accepted", "The number of draws that were productive.")];
+    const OUTPUTS: &'static [Output] = &[
+        TARGETS[0],
+        TARGETS[1],
+        TARGETS[2],
+        TARGETS[3],
+        TARGETS[4],
+        Output::new("accepted", "The number of draws that were productive."),
+    ];
 
     fn validate(&self) -> Result<()> {
         self.seed()?;
-error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])?;
-        require_keys(self.demand.is_some() || self.keep != KeptTotals::Margins, "`keep: margins` needs `demand`")?;
-        require_option(self.draws.is_none_or(|draws| (2..=10_000_000).contains(&draws)), "draws", "between 2 and 10000000")?;
-        require_option(self.quantiles().iter().all(|share| (0.0..=1.0).contains(share)), "quantiles", "between 0 and 1")?;
+        error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])?;
+        require_keys(
+            self.demand.is_some() || self.keep != KeptTotals::Margins,
+            "`keep: margins` needs `demand`",
+        )?;
+        require_option(
+            self.draws.is_none_or(|draws| (2..=10_000_000).contains(&draws)),
+            "draws",
+            "between 2 and 10000000",
+        )?;
+        require_option(
+            self.quantiles().iter().all(|share| (0.0..=1.0).contains(share)),
+            "quantiles",
+            "between 0 and 1",
+        )?;
         self.statistics().map(drop).map_err(|error| error.at_argument("quantiles"))
     }
 
@@ -103,14 +124,29 @@ error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &
     fn run(&self, step: &mut Step) -> Result<()> {
         let mut sheet = Sheet::new::<Self>(**step, |_| false);
         read_coefficients(&mut sheet, &self.coefficients)?;
-        productive_system(&sheet, "A", sheet.number("A_root")?).map_err(self.coefficients.blame())?;
-        let tolerances = read_tolerance(&mut sheet, self.tolerance.as_ref(), self.sd.as_ref(), self.distribution == ErrorDistribution::Uniform)?;
+        productive_system(&sheet, "A", sheet.number("A_root")?)
+            .map_err(self.coefficients.blame())?;
+        let tolerances = read_tolerance(
+            &mut sheet,
+            self.tolerance.as_ref(),
+            self.sd.as_ref(),
+            self.distribution == ErrorDistribution::Uniform,
+        )?;
         let targets = self.targets(&mut sheet, step.wants("inverse"))?;
-        let base = targets.of(targets.coefficients.values().to_vec())?.ok_or_else(|| Diagnostic::internal("the base is not productive"))?;
+        let base = targets
+            .of(targets.coefficients.values().to_vec())?
+            .ok_or_else(|| Diagnostic::internal("the base is not productive"))?;
         let outputs = (self.keep == KeptTotals::Margins).then(|| &base[targets.range("output")]);
-        if let Some(at) = outputs.and_then(|outputs| outputs.iter().position(|&output| output <= 0.0)) {
-            let message = format!("`keep: margins` needs positive outputs, but that of `{}` is not", Cell::at(&sheet.sectors, at).account());
-            return Err(Diagnostic::new("negative_value", message).help("Give the whole final demand, and leave out sectors without output.").at_argument("demand"));
+        if let Some(at) =
+            outputs.and_then(|outputs| outputs.iter().position(|&output| output <= 0.0))
+        {
+            let message = format!(
+                "`keep: margins` needs positive outputs, but that of `{}` is not",
+                Cell::at(&sheet.sectors, at).account()
+            );
+            return Err(Diagnostic::new("negative_value", message)
+                .help("Give the whole final demand, and leave out sectors without output.")
+                .at_argument("demand"));
         }
         let sampler = Sampler {
             coefficients: targets.coefficients.values(),
@@ -126,9 +162,18 @@ error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &
 
         let quantiles = self.quantiles();
         for (name, dims) in &targets.layout {
-            let summaries = targets.range(name).into_par_iter().flat_map_iter(|at| statistics(sample.iter().map(|draw| draw[at]).collect(), quantiles));
-            let summaries = Array::new([&dims[..], &[self.statistics()?]].concat(), summaries.collect())?;
-            let unit = self.demand.as_ref().filter(|_| *name == "output").map(|demand| step.array(demand)).transpose()?.and_then(Array::unit);
+            let summaries = targets.range(name).into_par_iter().flat_map_iter(|at| {
+                statistics(sample.iter().map(|draw| draw[at]).collect(), quantiles)
+            });
+            let summaries =
+                Array::new([&dims[..], &[self.statistics()?]].concat(), summaries.collect())?;
+            let unit = self
+                .demand
+                .as_ref()
+                .filter(|_| *name == "output")
+                .map(|demand| step.array(demand))
+                .transpose()?
+                .and_then(Array::unit);
             step.put(name, summaries.with_unit(unit));
         }
         step.put("accepted", Array::scalar(sample.len() as f64));
@@ -136,20 +181,34 @@ error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &
     }
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
-        let demand = self.demand.iter().filter(|_| matches!(output, "output" | "satellites") || self.keep == KeptTotals::Margins);
+        let demand = self.demand.iter().filter(|_| {
+            matches!(output, "output" | "satellites") || self.keep == KeptTotals::Margins
+        });
         let intensities = self.intensities.iter().filter(|_| output == "satellites");
-        let basis = [&self.coefficients].into_iter().chain(&self.tolerance).chain(&self.sd).chain(demand).chain(intensities);
+        let basis = [&self.coefficients]
+            .into_iter()
+            .chain(&self.tolerance)
+            .chain(&self.sd)
+            .chain(demand)
+            .chain(intensities);
         let how = format!("over {} draws from the seed {}", self.draws(), self.seed);
-        Ok(Term::derived(how, trail.output(output)?.get(cell)?, basis.map(|input| trail.whole(input))))
+        Ok(Term::derived(
+            how,
+            trail.output(output)?.get(cell)?,
+            basis.map(|input| trail.whole(input)),
+        ))
     }
 }
 
 impl MonteCarlo {
     fn seed(&self) -> Result<u64> {
-        self.seed.parse().map_err(|_| Diagnostic::new("invalid_value", "`seed` must be a whole number from 0 to 2^64 - 1").at_argument("seed"))
+        self.seed.parse().map_err(|_| {
+            Diagnostic::new("invalid_value", "`seed` must be a whole number from 0 to 2^64 - 1")
+                .at_argument("seed")
+        })
     }
 
-fn draws(&self) -> usize {
+    fn draws(&self) -> usize {
         self.draws.unwrap_or(1000)
     }
 
@@ -159,15 +218,25 @@ fn draws(&self) -> usize {
 
     fn statistics(&self) -> Result<Dim> {
         let quantiles = self.quantiles().iter().map(|share| format!("q{share}"));
-        Ok(Dim::new("statistic", Labels::new(["mean".to_owned(), "sd".to_owned()].into_iter().chain(quantiles))?))
+        Ok(Dim::new(
+            "statistic",
+            Labels::new(["mean".to_owned(), "sd".to_owned()].into_iter().chain(quantiles))?,
+        ))
     }
 
     fn targets<'a>(&'a self, sheet: &mut Sheet<'a>, with_inverse: bool) -> Result<Targets> {
         let (coefficients, sectors) = (sheet.value("A")?, sheet.sectors.clone());
-        let mut layout = vec![("aggregates", vec![Dim::of("measure", ["dominant", "multiplier"])]), ("multipliers", sectors.clone())];
+        let mut layout = vec![
+            ("aggregates", vec![Dim::of("measure", ["dominant", "multiplier"])]),
+            ("multipliers", sectors.clone()),
+        ];
         let demand = self.demand.as_ref().map(|demand| sheet.vector("y", demand)).transpose()?;
         layout.extend(demand.is_some().then_some(("output", sectors)));
-        let kinds = self.intensities.as_ref().map(|intensities| sheet.by_sector("c", intensities)).transpose()?;
+        let kinds = self
+            .intensities
+            .as_ref()
+            .map(|intensities| sheet.by_sector("c", intensities))
+            .transpose()?;
         let intensities = kinds.is_some().then(|| sheet.value("c")).transpose()?;
         layout.extend(kinds.map(|kinds| ("satellites", kinds)));
         layout.extend(with_inverse.then(|| ("inverse", coefficients.dims().to_vec())));
@@ -175,12 +244,25 @@ fn draws(&self) -> usize {
     }
 
     /// The targets of each productive draw, in order.
-    fn sample(&self, sampler: &Sampler, targets: &Targets, width: usize, step: &mut Step) -> Result<Vec<Vec<f64>>> {
+    fn sample(
+        &self,
+        sampler: &Sampler,
+        targets: &Targets,
+        width: usize,
+        step: &mut Step,
+    ) -> Result<Vec<Vec<f64>>> {
         let (draws, mut sample, mut cut) = (self.draws(), Vec::new(), 0);
-        memory::require_cells(draws.saturating_mul(width), || format!("keeping {draws} draws of {width} results for the quantiles"))?;
+        memory::require_cells(draws.saturating_mul(width), || {
+            format!("keeping {draws} draws of {width} results for the quantiles")
+        })?;
         for start in (0..draws).step_by(BATCH) {
             let end = draws.min(start + BATCH);
-            let batch: Vec<Result<_>> = (start..end).into_par_iter().map(|draw| sampler.draw(draw).and_then(|(cells, cut)| Ok((targets.of(cells)?, cut)))).collect();
+            let batch: Vec<Result<_>> = (start..end)
+                .into_par_iter()
+                .map(|draw| {
+                    sampler.draw(draw).and_then(|(cells, cut)| Ok((targets.of(cells)?, cut)))
+                })
+                .collect();
             for outcome in batch {
                 let (results, cells) = outcome?;
                 sample.extend(results);
@@ -189,35 +271,97 @@ fn draws(&self) -> usize {
             (step.progress)(end as u64, draws as u64);
         }
         if cut > 0 {
-            step.audit.warn("cells_cut", format!("{cut} drawn cells were cut off at zero, which raises their mean; `lognormal` avoids that"));
+            step.audit.warn(
+                "cells_cut",
+                format!(
+                    "{cut} drawn cells were cut off at zero, which raises their mean; `lognormal` \
+                     avoids that"
+                ),
+            );
         }
         let dropped = format!("{} of {draws} draws are not productive", draws - sample.len());
         if sample.len() < draws.div_ceil(2).max(2) {
-            return Err(Diagnostic::new("not_productive", dropped).help("Lower the tolerance, or use `keep: column_sums`."));
+            return Err(Diagnostic::new("not_productive", dropped)
+                .help("Lower the tolerance, or use `keep: column_sums`."));
         }
         if sample.len() < draws {
-            step.audit.warn("draws_dropped", format!("{dropped} and were dropped; this near the edge, trust the quantiles and not the mean or deviation"));
-        } else if let Some(root) = sample.iter().map(|draw| draw[0]).reduce(f64::max).filter(|&root| root > 0.99) {
-            step.audit.warn("near_unproductive", format!("a draw has the dominant root {}; trust the quantiles and not the mean or deviation", number::seen(root)));
+            step.audit.warn(
+                "draws_dropped",
+                format!(
+                    "{dropped} and were dropped; this near the edge, trust the quantiles and not \
+                     the mean or deviation"
+                ),
+            );
+        } else if let Some(root) =
+            sample.iter().map(|draw| draw[0]).reduce(f64::max).filter(|&root| root > 0.99)
+        {
+            step.audit.warn(
+                "near_unproductive",
+                format!(
+                    "a draw has the dominant root {}; trust the quantiles and not the mean or \
+                     deviation",
+                    number::seen(root)
+                ),
+            );
         }
         Ok(sample)
     }
 
-    fn verify(&self, sampler: &Sampler, targets: &Targets, sample: &[Vec<f64>], audit: &mut Audit) -> Result<()> {
+    fn verify(
+        &self,
+        sampler: &Sampler,
+        targets: &Targets,
+        sample: &[Vec<f64>],
+        audit: &mut Audit,
+    ) -> Result<()> {
         if let Some(outputs) = sampler.outputs {
             let largest = outputs.iter().copied().fold(0.0, f64::max);
-            let triples = sample.iter().flat_map(|draw| draw[targets.range("output")].iter().zip(outputs).map(|(&found, &base)| (found, base, largest)));
-            audit.verify("every draw gives the base output", Tolerance::default(), triples, |at| format!("accepted draw {}", at / outputs.len() + 1))?;
+            let triples = sample.iter().flat_map(|draw| {
+                draw[targets.range("output")]
+                    .iter()
+                    .zip(outputs)
+                    .map(|(&found, &base)| (found, base, largest))
+            });
+            audit.verify(
+                "every draw gives the base output",
+                Tolerance::default(),
+                triples,
+                |at| format!("accepted draw {}", at / outputs.len() + 1),
+            )?;
         }
-        if self.distribution != ErrorDistribution::Uniform || self.keep != KeptTotals::Nothing || sampler.coefficients.iter().any(|&cell| cell < 0.0) {
+        if self.distribution != ErrorDistribution::Uniform
+            || self.keep != KeptTotals::Nothing
+            || sampler.coefficients.iter().any(|&cell| cell < 0.0)
+        {
             return Ok(());
         }
-        let extreme = |sign: f64| targets.of(sampler.coefficients.iter().zip(sampler.tolerances).map(|(cell, width)| cell * (1.0 + sign * width)).collect());
-        let (lower, upper, rising) = (extreme(-1.0)?, extreme(1.0)?, targets.range("multipliers").end);
-        let bound = |end: &Option<Vec<f64>>, at: usize, otherwise: f64| end.as_ref().map_or(otherwise, |results| results[at]);
-        let held = |(at, &found): (usize, &f64)| (found.max(bound(&lower, at, 0.0)).min(bound(&upper, at, f64::INFINITY)), found, found.max(1.0));
+        let extreme = |sign: f64| {
+            targets.of(sampler
+                .coefficients
+                .iter()
+                .zip(sampler.tolerances)
+                .map(|(cell, width)| cell * (1.0 + sign * width))
+                .collect())
+        };
+        let (lower, upper, rising) =
+            (extreme(-1.0)?, extreme(1.0)?, targets.range("multipliers").end);
+        let bound = |end: &Option<Vec<f64>>, at: usize, otherwise: f64| {
+            end.as_ref().map_or(otherwise, |results| results[at])
+        };
+        let held = |(at, &found): (usize, &f64)| {
+            (
+                found.max(bound(&lower, at, 0.0)).min(bound(&upper, at, f64::INFINITY)),
+                found,
+                found.max(1.0),
+            )
+        };
         let triples = sample.iter().flat_map(|draw| draw[..rising].iter().enumerate().map(held));
-        audit.verify("every draw's multipliers lie within the bounds", Tolerance::default(), triples, |at| format!("accepted draw {}", at / rising + 1))
+        audit.verify(
+            "every draw's multipliers lie within the bounds",
+            Tolerance::default(),
+            triples,
+            |at| format!("accepted draw {}", at / rising + 1),
+        )
     }
 }
 
@@ -242,15 +386,35 @@ impl Targets {
     fn of(&self, cells: Vec<f64>) -> Result<Option<Vec<f64>>> {
         let table = Array::new(self.coefficients.dims().to_vec(), cells)?;
         let root = eigen::dominant_root(as_matrix(&table))?;
-        let Some(Ok(system)) = (root.abs() < 1.0).then(|| Leontief::from_coefficients(&table)) else { return Ok(None) };
+        let Some(Ok(system)) = (root.abs() < 1.0).then(|| Leontief::from_coefficients(&table))
+        else {
+            return Ok(None);
+        };
         let (size, audit) = (system.size(), &mut Audit::default());
         let mut row = vec![root, 1.0 / (1.0 - root)];
-        row.extend(system.solve(Side::Prices, linear::column(&vec![1.0; size]), "multipliers = 1 + multipliers x A", audit)?.col_as_slice(0));
+        row.extend(
+            system
+                .solve(
+                    Side::Prices,
+                    linear::column(&vec![1.0; size]),
+                    "multipliers = 1 + multipliers x A",
+                    audit,
+                )?
+                .col_as_slice(0),
+        );
         if let Some(demand) = &self.demand {
-            let output = system.solve(Side::Quantities, linear::column(demand.values()), "output = A x output + final demand", audit)?;
+            let output = system.solve(
+                Side::Quantities,
+                linear::column(demand.values()),
+                "output = A x output + final demand",
+                audit,
+            )?;
             row.extend(output.col_as_slice(0));
             if let Some(rates) = &self.intensities {
-                row.extend((linear::matrix(rates.values(), size, rates.len() / size).transpose() * output).col_as_slice(0));
+                row.extend(
+                    (linear::matrix(rates.values(), size, rates.len() / size).transpose() * output)
+                        .col_as_slice(0),
+                );
             }
         }
         if self.with_inverse {

@@ -134,15 +134,27 @@ impl Op for SurveyPrepare {
     const OUTPUTS: &'static [Output] = &[
         Output::new("households", "A table with one record for each household."),
         Output::new("spending", "Unweighted spending, on [household, item]."),
-        Output::new("members", "The member file, with the columns `household`, `line`, `age`, `income`, `industry` and so on."),
+        Output::new(
+            "members",
+            "The member file, with the columns `household`, `line`, `age`, `income`, `industry` \
+             and so on.",
+        ),
         Output::new("gaps", "The weighted gap of each subtotal, on [subtotal]."),
         Output::new("household_gaps", "The same for each household, unweighted.").costly(),
-        Output::new("counts", "The numbers of `households` and `members`, and of households with `no_reference` person, `several_references` or a `head_under_15`."),
+        Output::new(
+            "counts",
+            "The numbers of `households` and `members`, and of households with `no_reference` \
+             person, `several_references` or a `head_under_15`.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
-        match self.members.is_none() && (self.head != Head::Reference || self.income_fallback != IncomeFallback::None) {
-            true => Err(Diagnostic::new("missing_key", "`head` and `income_fallback` need `members`")),
+        match self.members.is_none()
+            && (self.head != Head::Reference || self.income_fallback != IncomeFallback::None)
+        {
+            true => {
+                Err(Diagnostic::new("missing_key", "`head` and `income_fallback` need `members`"))
+            }
             false => Ok(()),
         }
     }
@@ -160,16 +172,31 @@ impl Op for SurveyPrepare {
         if !spending.items.dims()[1].labels.is_empty() {
             derived.insert("consumption".to_owned(), Column::Numbers(spending.consumption.clone()));
         }
-        let mut members = self.members.as_ref().map(|input| Members::read(self, **step, input, &dim)).transpose()?;
+        let mut members = self
+            .members
+            .as_ref()
+            .map(|input| Members::read(self, **step, input, &dim))
+            .transpose()?;
         let mut counts = vec![households.len() as f64, 0.0, 0.0, 0.0, 0.0];
         if let Some(members) = &mut members {
-            counts[1..].copy_from_slice(&members.derive(self, &households, &mut derived, &mut step.audit)?);
+            counts[1..].copy_from_slice(&members.derive(
+                self,
+                &households,
+                &mut derived,
+                &mut step.audit,
+            )?);
         }
-        let sizes = self.equivalent_sizes(&households, numbers(&derived, "size"), members.as_ref())?;
+        let sizes =
+            self.equivalent_sizes(&households, numbers(&derived, "size"), members.as_ref())?;
         derived.insert("equivalent_size".to_owned(), Column::Numbers(sizes));
 
         let prefix = self.prefix();
-        step.put("households", with_other_columns(derived, households.table, |name| prefix.is_none_or(|prefix| !name.starts_with(prefix)))?);
+        step.put(
+            "households",
+            with_other_columns(derived, households.table, |name| {
+                prefix.is_none_or(|prefix| !name.starts_with(prefix))
+            })?,
+        );
         if let Some(members) = members {
             step.put("members", members.into_table()?);
         }
@@ -178,7 +205,10 @@ impl Op for SurveyPrepare {
         if step.wants("household_gaps") {
             step.put("household_gaps", spending.gaps);
         }
-        let measures = Dim::of("measure", ["households", "members", "no_reference", "several_references", "head_under_15"]);
+        let measures = Dim::of(
+            "measure",
+            ["households", "members", "no_reference", "several_references", "head_under_15"],
+        );
         step.put_aggregate("counts", Array::new(vec![measures], counts)?);
         Ok(())
     }
@@ -186,11 +216,26 @@ impl Op for SurveyPrepare {
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let value = trail.output(output)?.get(cell)?;
         let Some(id) = cell.get(HOUSEHOLD) else {
-            let how = if output == "gaps" { "the weighted sum of the subtotal less its children" } else { "a count of records" };
-            return Ok(Term::derived(how, value, if output == "gaps" { vec![trail.whole(&self.households)] } else { trail.all_inputs() }));
+            let how = if output == "gaps" {
+                "the weighted sum of the subtotal less its children"
+            } else {
+                "a count of records"
+            };
+            return Ok(Term::derived(
+                how,
+                value,
+                if output == "gaps" {
+                    vec![trail.whole(&self.households)]
+                } else {
+                    trail.all_inputs()
+                },
+            ));
         };
         let households = self.records(**trail, &self.households, Role::Household)?;
-        let record = trail.records(&self.households, households.ids.iter().position(|own| own == id).into_iter().collect());
+        let record = trail.records(
+            &self.households,
+            households.ids.iter().position(|own| own == id).into_iter().collect(),
+        );
         let code = cell.get("item").or(cell.get("subtotal")).unwrap_or_default();
         let how = match self.residuals.iter().find(|(_, item)| *item == code) {
             _ if output != "spending" => format!("the subtotal `{code}` less its children"),
@@ -207,7 +252,11 @@ fn numbers<'a>(columns: &'a Columns, name: &str) -> &'a [f64] {
 }
 
 /// The derived columns, then those of the file that `keep` lets through and that none replaces.
-fn with_other_columns(mut columns: Columns, file: &Table, keep: impl Fn(&str) -> bool) -> Result<Table> {
+fn with_other_columns(
+    mut columns: Columns,
+    file: &Table,
+    keep: impl Fn(&str) -> bool,
+) -> Result<Table> {
     for name in file.names().into_iter().filter(|name| keep(name)) {
         if !columns.contains_key(name) {
             columns.insert(name.to_owned(), file.column(name)?);
@@ -219,9 +268,22 @@ fn with_other_columns(mut columns: Columns, file: &Table, keep: impl Fn(&str) ->
 impl SurveyPrepare {
     fn household_columns(&self, households: &Records, audit: &mut Audit) -> Result<Columns> {
         let weights = households.numbers(self.required(Role::Weight)?)?;
-        households.refuse(|row| weights[row].is_nan() || weights[row] <= 0.0, "invalid_weight", &format!("has a weight in `{}` that is missing, zero or negative", self.required(Role::Weight)?), "Correct the weights, or leave those records out.")?;
+        households.refuse(
+            |row| weights[row].is_nan() || weights[row] <= 0.0,
+            "invalid_weight",
+            &format!(
+                "has a weight in `{}` that is missing, zero or negative",
+                self.required(Role::Weight)?
+            ),
+            "Correct the weights, or leave those records out.",
+        )?;
         let sizes = households.numbers(self.required(Role::Size)?)?;
-        households.refuse(|row| sizes[row].is_nan() || sizes[row] < 1.0, "invalid_size", &format!("has a size in `{}` that is missing or below 1", self.required(Role::Size)?), "Correct the sizes, or leave those records out.")?;
+        households.refuse(
+            |row| sizes[row].is_nan() || sizes[row] < 1.0,
+            "invalid_size",
+            &format!("has a size in `{}` that is missing or below 1", self.required(Role::Size)?),
+            "Correct the sizes, or leave those records out.",
+        )?;
         let mut columns = Columns::from([
             (HOUSEHOLD.to_owned(), Column::text(&households.ids)),
             ("weight".to_owned(), Column::Numbers(weights)),
@@ -230,7 +292,8 @@ impl SurveyPrepare {
         if let Some(column) = self.column(Role::Region, households.table) {
             columns.insert("region".to_owned(), Column::Text(households.texts(column)?));
         }
-        for role in [Role::MonetaryIncome, Role::ImputedRent, Role::WagesInKind, Role::OtherInKind] {
+        for role in [Role::MonetaryIncome, Role::ImputedRent, Role::WagesInKind, Role::OtherInKind]
+        {
             let Some(column) = self.column(role, households.table) else { continue };
             let values = households.numbers(column)?;
             warn_if_empty(column, &values, audit);
@@ -239,7 +302,12 @@ impl SurveyPrepare {
         Ok(columns)
     }
 
-    fn equivalent_sizes(&self, households: &Records, sizes: &[f64], members: Option<&Members>) -> Result<Vec<f64>> {
+    fn equivalent_sizes(
+        &self,
+        households: &Records,
+        sizes: &[f64],
+        members: Option<&Members>,
+    ) -> Result<Vec<f64>> {
         let weights = match self.equivalence.as_deref().unwrap_or("per_capita") {
             "per_capita" => return Ok(sizes.to_vec()),
             "sqrt" => return Ok(sizes.iter().map(|size| size.sqrt()).collect()),
@@ -248,17 +316,39 @@ impl SurveyPrepare {
             "oecd_modified" => [0.5, 0.3],
             column if households.table.has(column) => {
                 let given = households.complete(column)?;
-                households.refuse(|row| given[row] <= 0.0, "invalid_size", &format!("has an equivalent size in `{column}` that is not positive"), "Choose another `equivalence`.")?;
+                households.refuse(
+                    |row| given[row] <= 0.0,
+                    "invalid_size",
+                    &format!("has an equivalent size in `{column}` that is not positive"),
+                    "Choose another `equivalence`.",
+                )?;
                 return Ok(given);
             }
             other => {
-                let known = ["per_capita", "oecd", "oecd_modified", "sqrt", "none"].into_iter().chain(households.table.names());
-                return Err(Diagnostic::unknown("invalid_value", format!("`{other}` is neither a scale nor a column"), other, known).at_argument("equivalence"));
+                let known = ["per_capita", "oecd", "oecd_modified", "sqrt", "none"]
+                    .into_iter()
+                    .chain(households.table.names());
+                return Err(Diagnostic::unknown(
+                    "invalid_value",
+                    format!("`{other}` is neither a scale nor a column"),
+                    other,
+                    known,
+                )
+                .at_argument("equivalence"));
             }
         };
         let children = self.children(households, members)?;
-        households.refuse(|row| children[row] > sizes[row], "invalid_size", "has more children than members", "Correct the size, or the ages.")?;
-        Ok(sizes.iter().zip(children).map(|(&size, children)| equivalent_size(size, children, weights)).collect())
+        households.refuse(
+            |row| children[row] > sizes[row],
+            "invalid_size",
+            "has more children than members",
+            "Correct the size, or the ages.",
+        )?;
+        Ok(sizes
+            .iter()
+            .zip(children)
+            .map(|(&size, children)| equivalent_size(size, children, weights))
+            .collect())
     }
 
     /// From the household file's counts if they apply, or else from the members' ages.
@@ -266,14 +356,27 @@ impl SurveyPrepare {
         let counts = self.children_columns(households.table);
         match members.filter(|_| counts.is_empty()) {
             Some(members) => members.children(self.child_below.unwrap_or(14.0), households.len()),
-            None if counts.is_empty() => Err(Diagnostic::new("missing_key", "the OECD scales need the number of children").help("Give `members` with their ages, or `columns: {children: ...}`.").at_argument("equivalence")),
-            None => counts.into_iter().try_fold(vec![0.0; households.len()], |sums, column| Ok(sums.iter().zip(households.complete(column)?).map(|(sum, count)| sum + count).collect())),
+            None if counts.is_empty() => {
+                Err(Diagnostic::new("missing_key", "the OECD scales need the number of children")
+                    .help("Give `members` with their ages, or `columns: {children: ...}`.")
+                    .at_argument("equivalence"))
+            }
+            None => counts.into_iter().try_fold(vec![0.0; households.len()], |sums, column| {
+                Ok(sums
+                    .iter()
+                    .zip(households.complete(column)?)
+                    .map(|(sum, count)| sum + count)
+                    .collect())
+            }),
         }
     }
 }
 
 fn warn_if_empty(column: &str, values: &[f64], audit: &mut Audit) {
     if values.iter().all(|value| value.is_nan() || *value == 0.0) {
-        audit.warn("empty_income", format!("the income column `{column}` is zero or empty throughout"));
+        audit.warn(
+            "empty_income",
+            format!("the income column `{column}` is zero or empty throughout"),
+        );
     }
 }

@@ -76,17 +76,32 @@ impl SurveyPrepare {
 
     /// The column of a role that can be done without. A stated name counts even if the file lacks it, which is then an error.
     pub(super) fn column(&self, role: Role, file: &Table) -> Option<&str> {
-        role.stated(&self.columns).or(self.preset_names(role).iter().copied().find(|name| file.has(name)))
+        role.stated(&self.columns).or(self
+            .preset_names(role)
+            .iter()
+            .copied()
+            .find(|name| file.has(name)))
     }
 
     pub(super) fn required(&self, role: Role) -> Result<&str> {
-        let absent = || Diagnostic::new("missing_key", format!("`columns` needs `{}`", role.key())).at_argument("columns");
+        let absent = || {
+            Diagnostic::new("missing_key", format!("`columns` needs `{}`", role.key()))
+                .at_argument("columns")
+        };
         role.stated(&self.columns).or(self.preset_names(role).first().copied()).ok_or_else(absent)
     }
 
-    pub(super) fn records<'a>(&self, inputs: Inputs<'a>, file: &'a Input, id: Role) -> Result<Records<'a>> {
-        let help = format!("Name the column of household ids with `columns: {{{}: ...}}`.", id.key());
-        Records::new(inputs, file, self.required(id)?).map_err(|error| if error.code() == "unknown_column" { error.help(help) } else { error })
+    pub(super) fn records<'a>(
+        &self,
+        inputs: Inputs<'a>,
+        file: &'a Input,
+        id: Role,
+    ) -> Result<Records<'a>> {
+        let help =
+            format!("Name the column of household ids with `columns: {{{}: ...}}`.", id.key());
+        Records::new(inputs, file, self.required(id)?).map_err(|error| {
+            if error.code() == "unknown_column" { error.help(help) } else { error }
+        })
     }
 
     pub(super) fn prefix(&self) -> Option<&str> {
@@ -97,7 +112,12 @@ impl SurveyPrepare {
         const UNDER_14: [&str; 2] = ["HB051", "HB052"];
         match &self.columns.children {
             Some(stated) => stated.iter().map(String::as_str).collect(),
-            None if self.preset == Preset::EurostatHbs && self.child_below.is_none_or(|age| age == 14.0) && UNDER_14.iter().all(|name| file.has(name)) => UNDER_14.to_vec(),
+            None if self.preset == Preset::EurostatHbs
+                && self.child_below.is_none_or(|age| age == 14.0)
+                && UNDER_14.iter().all(|name| file.has(name)) =>
+            {
+                UNDER_14.to_vec()
+            }
             None => Vec::new(),
         }
     }

@@ -121,16 +121,23 @@ impl Op for Reconcile {
         Output::new("prior", "The prior with its proxies, fallbacks and blend.").costly(),
         Output::new("row_multipliers", "The factor of each sector.").diagnostic(),
         Output::new("col_multipliers", "The factor of each group.").diagnostic(),
-        Output::new("origins", "1 where a sector's row comes from the `survey`, a `proxy` or the `fallback`, on [origin, sector]."),
+        Output::new(
+            "origins",
+            "1 where a sector's row comes from the `survey`, a `proxy` or the `fallback`, on \
+             [origin, sector].",
+        ),
         Output::new("reliance", "The share of the total that rests on each origin."),
     ];
 
     fn validate(&self) -> Result<()> {
         if self.blend.is_some_and(|blend| !(0.0..=1.0).contains(&blend)) {
-            return Err(Diagnostic::new("invalid_value", "`blend` must lie between 0 and 1").at_argument("blend"));
+            return Err(Diagnostic::new("invalid_value", "`blend` must lie between 0 and 1")
+                .at_argument("blend"));
         }
         match self.proxies.is_none() && !self.force.is_empty() {
-            true => Err(Diagnostic::new("missing_key", "`force` needs `proxies`").at_argument("force")),
+            true => {
+                Err(Diagnostic::new("missing_key", "`force` needs `proxies`").at_argument("force"))
+            }
             false => Ok(()),
         }
     }
@@ -153,24 +160,45 @@ impl Op for Reconcile {
 impl Reconcile {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let [sector] = other_dims(inputs, &self.row_totals, &[], "[sector]")?;
-        let given = inputs.numbers(&self.prior)?.leading(&[&sector.name]).map_err(self.prior.blame())?;
+        let given =
+            inputs.numbers(&self.prior)?.leading(&[&sector.name]).map_err(self.prior.blame())?;
         let groups = given.dims()[1..].to_vec();
         if groups.is_empty() {
-            return Err(self.prior.blame()(Diagnostic::new("dimensions_mismatch", "`prior` has no dimension of groups")));
+            return Err(self.prior.blame()(Diagnostic::new(
+                "dimensions_mismatch",
+                "`prior` has no dimension of groups",
+            )));
         }
-        let sector = Dim::new(&sector.name, sector.labels.clone().named(|label| given.dims()[0].labels.name_of(label)));
+        let sector = Dim::new(
+            &sector.name,
+            sector.labels.clone().named(|label| given.dims()[0].labels.name_of(label)),
+        );
         let dims = [std::slice::from_ref(&sector), &groups].concat();
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("s", &sector);
         sheet.dims("g", &groups);
-        sheet.input("u", &self.row_totals, &dims[..1], &self.row_totals)?.require_non_negative("`row_totals`").map_err(self.row_totals.blame())?;
-        let stray: Vec<&str> = given.dims()[0].labels.iter().filter(|label| !sector.labels.contains(label)).collect();
+        sheet
+            .input("u", &self.row_totals, &dims[..1], &self.row_totals)?
+            .require_non_negative("`row_totals`")
+            .map_err(self.row_totals.blame())?;
+        let stray: Vec<&str> =
+            given.dims()[0].labels.iter().filter(|label| !sector.labels.contains(label)).collect();
         if !stray.is_empty() {
-            let message = format!("the prior's rows {} have no total", crate::data::text::list(stray));
-            return Err(Diagnostic::new("labels_mismatch", message).help("Give them totals, or leave them out of the prior.").at_argument("row_totals"));
+            let message =
+                format!("the prior's rows {} have no total", crate::data::text::list(stray));
+            return Err(Diagnostic::new("labels_mismatch", message)
+                .help("Give them totals, or leave them out of the prior.")
+                .at_argument("row_totals"));
         }
         if self.negatives == Negatives::Error {
-            given.require_non_negative("`prior`").map_err(|error| error.help("`negatives: zero` sets such cells to zero; a signed table needs `balance`.").at_argument("prior"))?;
+            given.require_non_negative("`prior`").map_err(|error| {
+                error
+                    .help(
+                        "`negatives: zero` sets such cells to zero; a signed table needs \
+                         `balance`.",
+                    )
+                    .at_argument("prior")
+            })?;
         }
         sheet.input_as("given", &self.prior, given);
         match &self.column_key {
@@ -178,7 +206,9 @@ impl Reconcile {
             None => sheet.define("k", "the group's total in the survey", "sum(given, $s)")?,
         }
         .require_non_negative("the size of a group")?;
-        sheet.refuse("sum(k) == 0", &[], |_| Diagnostic::new("empty_key", "every group is empty").at_argument("column_key"))?;
+        sheet.refuse("sum(k) == 0", &[], |_| {
+            Diagnostic::new("empty_key", "every group is empty").at_argument("column_key")
+        })?;
         sheet.define("a", "the group's share", "k / sum(k)")?;
         sheet.define("col_totals", "the group's share of all totals", "a * sum(u)")?;
         let own = if self.negatives == Negatives::Zero { "maximum(given, 0)" } else { "given" };
@@ -186,69 +216,149 @@ impl Reconcile {
         sheet.define("own", "", &format!("align({own}, u, 0)"))?;
         self.define_seed(&mut sheet, &dims, audit)?;
         self.fit(&mut sheet, &dims, audit)?;
-        sheet.define("shares", "the sector's share of the group", "divide(result, sum(result, $s), 0)")?;
+        sheet.define(
+            "shares",
+            "the sector's share of the group",
+            "divide(result, sum(result, $s), 0)",
+        )?;
         Ok(sheet)
     }
 
-    fn define_seed<'a>(&'a self, sheet: &mut Worksheet<'a>, dims: &[Dim], audit: &mut Audit) -> Result<()> {
+    fn define_seed<'a>(
+        &'a self,
+        sheet: &mut Worksheet<'a>,
+        dims: &[Dim],
+        audit: &mut Audit,
+    ) -> Result<()> {
         self.define_proxies(sheet, dims)?;
         sheet.define("has_own", "whether the survey has the sector", "sum(own, $g) > 0")?;
         let by_proxy = sheet.value("needs_proxy and sum(proxy, $g) > 0")?;
         sheet.derived("by_proxy", "whether the sector takes its proxy", by_proxy, &["needs_proxy"]);
         let by_fallback = sheet.value("u > 0 and not by_proxy and (needs_proxy or not has_own)")?;
-        sheet.derived("by_fallback", "whether the row is filled for want of data", by_fallback, &["by_proxy"]);
+        sheet.derived(
+            "by_fallback",
+            "whether the row is filled for want of data",
+            by_fallback,
+            &["by_proxy"],
+        );
         if self.zero_rows == ZeroRows::Error {
             sheet.refuse("by_fallback", &["u"], |sectors| {
-                Diagnostic::new("empty_line", format!("the survey has nothing for {sectors}")).help("Give them proxies, or choose another `zero_rows`.").at_argument("zero_rows")
+                Diagnostic::new("empty_line", format!("the survey has nothing for {sectors}"))
+                    .help("Give them proxies, or choose another `zero_rows`.")
+                    .at_argument("zero_rows")
             })?;
         }
         let fallback = if self.zero_rows == ZeroRows::Uniform { "a > 0" } else { "a" };
-        let (any_proxy, any_fallback) = (sheet.findings("by_proxy", &[])?, sheet.findings("by_fallback", &[])?);
-        let mut filled = if any_fallback.is_some() { format!("where(by_fallback, {fallback}, own)") } else { "own".to_owned() };
+        let (any_proxy, any_fallback) =
+            (sheet.findings("by_proxy", &[])?, sheet.findings("by_fallback", &[])?);
+        let mut filled = if any_fallback.is_some() {
+            format!("where(by_fallback, {fallback}, own)")
+        } else {
+            "own".to_owned()
+        };
         if any_proxy.is_some() {
             filled = format!("where(by_proxy, proxy, {filled})");
         }
         sheet.define("filled", "", &filled)?;
         sheet.constant("blend", "`blend`", Array::scalar(self.blend.unwrap_or(0.0)));
-        let blended = if self.blend.unwrap_or(0.0) > 0.0 { "filled * (1 - blend) + sum(filled, $g) * a * blend" } else { "filled" };
+        let blended = if self.blend.unwrap_or(0.0) > 0.0 {
+            "filled * (1 - blend) + sum(filled, $g) * a * blend"
+        } else {
+            "filled"
+        };
         sheet.define("prior", "", blended)?;
-        sheet.define("origins", "", "stack(origin, survey=not (by_proxy or by_fallback), proxy=by_proxy, fallback=by_fallback)")?;
-        let reliance = sheet.define("reliance", "the share of the total", "divide(sum(origins * u, $s), sum(u), 0)")?;
+        sheet.define(
+            "origins",
+            "",
+            "stack(origin, survey=not (by_proxy or by_fallback), proxy=by_proxy, \
+             fallback=by_fallback)",
+        )?;
+        let reliance = sheet.define(
+            "reliance",
+            "the share of the total",
+            "divide(sum(origins * u, $s), sum(u), 0)",
+        )?;
         let percent = |at: usize| number::rounded(100.0 * reliance.values()[at], 3);
-        let listed = |name: &str| sheet.cells_where(name).map(|cells| crate::data::text::list_up_to(cells.iter().map(Cell::account), 65));
+        let listed = |name: &str| {
+            sheet
+                .cells_where(name)
+                .map(|cells| crate::data::text::list_up_to(cells.iter().map(Cell::account), 65))
+        };
         if any_proxy.is_some() {
-            audit.note("proxies", format!("{} % of the total rests on proxies: {}", percent(1), listed("by_proxy")?));
+            audit.note(
+                "proxies",
+                format!("{} % of the total rests on proxies: {}", percent(1), listed("by_proxy")?),
+            );
         }
         if any_fallback.is_some() {
-            audit.warn("fallback", format!("{} % of the total is shared out without survey data: {}", percent(2), listed("by_fallback")?));
+            audit.warn(
+                "fallback",
+                format!(
+                    "{} % of the total is shared out without survey data: {}",
+                    percent(2),
+                    listed("by_fallback")?
+                ),
+            );
         }
         Ok(())
     }
 
     fn fit<'a>(&'a self, sheet: &mut Worksheet<'a>, dims: &[Dim], audit: &mut Audit) -> Result<()> {
         if self.method == Fit::Rows {
-            sheet.define("row_multipliers", "the total over the sum of the row", "divide(u, sum(prior, $g), 0)")?;
-            sheet.constant("col_multipliers", "only the rows are scaled", Array::filled(dims[1..].to_vec(), 1.0)?);
-            sheet.define("result", "the prior times the sector's factor", "prior * row_multipliers")?;
-            return sheet.verify(audit, "the result meets `row_totals`", ["sum(result, $g)", "u"], Tolerance::default());
+            sheet.define(
+                "row_multipliers",
+                "the total over the sum of the row",
+                "divide(u, sum(prior, $g), 0)",
+            )?;
+            sheet.constant(
+                "col_multipliers",
+                "only the rows are scaled",
+                Array::filled(dims[1..].to_vec(), 1.0)?,
+            );
+            sheet.define(
+                "result",
+                "the prior times the sector's factor",
+                "prior * row_multipliers",
+            )?;
+            return sheet.verify(
+                audit,
+                "the result meets `row_totals`",
+                ["sum(result, $g)", "u"],
+                Tolerance::default(),
+            );
         }
         const TOTALS: [&str; 2] = ["u", "col_totals"];
         let prior = sheet.value("prior")?.broadcast(dims, ["the result", "the prior"])?;
-        let sums = vec![Sums::margin("row_totals", &prior, &sheet.value(TOTALS[0])?)?, Sums::margin("col_totals", &prior, &sheet.value(TOTALS[1])?)?];
-        let problem = Problem::new(prior, sums, Options { max_iterations: 100_000, ..Options::of(Method::Ras) });
+        let sums = vec![
+            Sums::margin("row_totals", &prior, &sheet.value(TOTALS[0])?)?,
+            Sums::margin("col_totals", &prior, &sheet.value(TOTALS[1])?)?,
+        ];
+        let problem = Problem::new(
+            prior,
+            sums,
+            Options { max_iterations: 100_000, ..Options::of(Method::Ras) },
+        );
         let balanced = problem.solve(audit).map_err(|error| {
-            error.help("The groups that report these sectors are too small for their totals. Give the sectors proxies and `force` them, or set `blend`, such as to 0.01.").unplaced()
+            error
+                .help(
+                    "The groups that report these sectors are too small for their totals. Give \
+                     the sectors proxies and `force` them, or set `blend`, such as to 0.01.",
+                )
+                .unplaced()
         })?;
         for (at, name) in ["row_multipliers", "col_multipliers"].into_iter().enumerate() {
             let (problem, factors) = (problem.clone(), balanced.sums[at].multipliers.clone());
             sheet.solved(name, factors.clone(), move |sheet, trail, sum| {
-                let basis = std::iter::once(sheet.term(trail, TOTALS[at], sum)?).chain(trail.all_inputs());
+                let basis =
+                    std::iter::once(sheet.term(trail, TOTALS[at], sum)?).chain(trail.all_inputs());
                 Ok(problem.explain_multiplier(&problem.sums[at], sum, factors.get(sum)?, basis))
             });
         }
         sheet.solved("result", balanced.result.clone(), move |sheet, trail, cell| {
             let terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
-            problem.explain_solved(&balanced, cell, terms, |at, sum| sheet.term(trail, TOTALS[at], sum))
+            problem.explain_solved(&balanced, cell, terms, |at, sum| {
+                sheet.term(trail, TOTALS[at], sum)
+            })
         });
         Ok(())
     }

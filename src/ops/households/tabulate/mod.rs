@@ -6,7 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::records::{HOUSEHOLD, Records};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, room_for, number, text};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, number, room_for, text,
+};
 use crate::methods::linear;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 
@@ -108,22 +110,50 @@ enum Statistic {
 impl Op for SurveyTabulate {
     const NAME: &'static str = "survey_tabulate";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("result", "The statistic, on the dimensions of the values and then of the groups."),
-        Output::new("sizes", "Each group's `sample`, `households`, `persons` and `effective_sample`, on [measure] and the groups."),
+        Output::new(
+            "result",
+            "The statistic, on the dimensions of the values and then of the groups.",
+        ),
+        Output::new(
+            "sizes",
+            "Each group's `sample`, `households`, `persons` and `effective_sample`, on [measure] \
+             and the groups.",
+        ),
         Output::new("reporters", "The number of households with a value that is not zero."),
         Output::new("standard_errors", "Those of the totals.").costly(),
-        Output::new("by_household", "The weighted and scaled values before any grouping; as confidential as the records.").costly(),
+        Output::new(
+            "by_household",
+            "The weighted and scaled values before any grouping; as confidential as the records.",
+        )
+        .costly(),
     ];
 
     fn validate(&self) -> Result<()> {
-        let kinds = [self.values.is_some(), !self.variables.is_empty(), self.account.is_some(), self.members.is_some()];
-        let of_members = self.variable.is_some() || self.recode.is_some() || self.by.is_some() || !self.levels.is_empty();
+        let kinds = [
+            self.values.is_some(),
+            !self.variables.is_empty(),
+            self.account.is_some(),
+            self.members.is_some(),
+        ];
+        let of_members = self.variable.is_some()
+            || self.recode.is_some()
+            || self.by.is_some()
+            || !self.levels.is_empty();
         let (code, message) = match kinds.into_iter().filter(|given| *given).count() {
             0 => ("missing_key", "it needs `values`, `variables`, `account` or `members`"),
-            2.. => ("conflicting_keys", "give only one of `values`, `variables`, `account` and `members`"),
-            _ if of_members && self.members.is_none() => ("conflicting_keys", "`variable`, `recode`, `by` and `levels` need `members`"),
-            _ if self.account.is_some() && self.statistic == Statistic::Share => ("conflicting_keys", "an account sums to zero, so it has no shares"),
-            _ if self.scale.is_some_and(|scale| !(scale > 0.0 && scale.is_finite())) => ("invalid_value", "`scale` must be a positive number"),
+            2.. => (
+                "conflicting_keys",
+                "give only one of `values`, `variables`, `account` and `members`",
+            ),
+            _ if of_members && self.members.is_none() => {
+                ("conflicting_keys", "`variable`, `recode`, `by` and `levels` need `members`")
+            }
+            _ if self.account.is_some() && self.statistic == Statistic::Share => {
+                ("conflicting_keys", "an account sums to zero, so it has no shares")
+            }
+            _ if self.scale.is_some_and(|scale| !(scale > 0.0 && scale.is_finite())) => {
+                ("invalid_value", "`scale` must be a positive number")
+            }
             _ => return Ok(()),
         };
         Err(Diagnostic::new(code, message))
@@ -131,11 +161,16 @@ impl Op for SurveyTabulate {
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let sample = self.sample(**step)?;
-        let (totals, sizes, reporters) = (sample.totals(false)?, sample.sizes()?, sample.reporters()?);
+        let (totals, sizes, reporters) =
+            (sample.totals(false)?, sample.sizes()?, sample.reporters()?);
         sample.verify(&totals, self.account.is_some(), &mut step.audit)?;
         warn(&sizes, &reporters, &mut step.audit);
         let divisors = self.divisors(&totals, &sizes)?;
-        let ratios = totals.values().iter().zip(divisors.iter().cycle()).map(|(total, &divisor)| if divisor == 0.0 { MISSING } else { total / divisor });
+        let ratios = totals
+            .values()
+            .iter()
+            .zip(divisors.iter().cycle())
+            .map(|(total, &divisor)| if divisor == 0.0 { MISSING } else { total / divisor });
         // A lone household's "total" is its own record.
         let put = if sample.weights.len() > 1 { Step::put_aggregate } else { Step::put };
         put(step, "result", Array::new(totals.dims().to_vec(), ratios.collect())?);
@@ -143,13 +178,28 @@ impl Op for SurveyTabulate {
         put(step, "reporters", reporters);
         if step.wants("standard_errors") {
             let (squares, count) = (sample.totals(true)?, sample.weights.len() as f64);
-            let error = |(square, total): (&f64, &f64)| if count > 1.0 { (count / (count - 1.0) * (square - total * total / count).max(0.0)).sqrt() } else { MISSING };
-            put(step, "standard_errors", Array::new(totals.dims().to_vec(), squares.values().iter().zip(totals.values()).map(error).collect())?);
+            let error = |(square, total): (&f64, &f64)| {
+                if count > 1.0 {
+                    (count / (count - 1.0) * (square - total * total / count).max(0.0)).sqrt()
+                } else {
+                    MISSING
+                }
+            };
+            put(
+                step,
+                "standard_errors",
+                Array::new(
+                    totals.dims().to_vec(),
+                    squares.values().iter().zip(totals.values()).map(error).collect(),
+                )?,
+            );
         }
         if step.wants("by_household") {
             let mut weighted = sample.values.clone().with_unit(None);
             let rows = weighted.values_mut().chunks_mut(sample.width().max(1)).zip(&sample.weights);
-            rows.for_each(|(row, weight)| row.iter_mut().for_each(|value| *value *= weight * sample.scale));
+            rows.for_each(|(row, weight)| {
+                row.iter_mut().for_each(|value| *value *= weight * sample.scale)
+            });
             step.put("by_household", weighted);
         }
         Ok(())
@@ -160,30 +210,75 @@ impl Op for SurveyTabulate {
         let households = &sample.values.dims()[0];
         let weighted = |row: usize| {
             let own = cell.with(HOUSEHOLD, households.labels.get(row));
-            let weight = Term::derived("the weight", sample.weights[row], [trail.records(&self.households, vec![row])]);
-            let share = self.groups.as_ref().filter(|_| output == "result").map(|groups| trail.cell(groups, &own)).transpose()?;
-            Ok(Term::product([self.value_term(trail, sample.values.get(&own)?, &own, row)?, weight].into_iter().chain(share)))
+            let weight = Term::derived(
+                "the weight",
+                sample.weights[row],
+                [trail.records(&self.households, vec![row])],
+            );
+            let share = self
+                .groups
+                .as_ref()
+                .filter(|_| output == "result")
+                .map(|groups| trail.cell(groups, &own))
+                .transpose()?;
+            Ok(Term::product(
+                [self.value_term(trail, sample.values.get(&own)?, &own, row)?, weight]
+                    .into_iter()
+                    .chain(share),
+            ))
         };
-        let scaled = |term: Term| Term::product([term, Term::constant(sample.scale).labelled("`scale`")]);
+        let scaled =
+            |term: Term| Term::product([term, Term::constant(sample.scale).labelled("`scale`")]);
         match output {
             "by_household" => Ok(scaled(weighted(cell.offset(std::slice::from_ref(households))?)?)),
             "result" if !value.is_nan() => {
                 let counts = |row: &usize| {
                     let own = cell.with(HOUSEHOLD, households.labels.get(*row));
-                    [&sample.values, &sample.membership].iter().all(|array| array.get(&own).is_ok_and(|value| value != 0.0))
+                    [&sample.values, &sample.membership]
+                        .iter()
+                        .all(|array| array.get(&own).is_ok_and(|value| value != 0.0))
                 };
-                let total = scaled(Term::sum((0..households.len()).filter(counts).map(weighted).collect::<Result<Vec<_>>>()?).labelled("over the households"));
+                let total = scaled(
+                    Term::sum(
+                        (0..households.len())
+                            .filter(counts)
+                            .map(weighted)
+                            .collect::<Result<Vec<_>>>()?,
+                    )
+                    .labelled("over the households"),
+                );
                 Ok(match self.statistic {
                     Statistic::Total => total,
-                    Statistic::PerHousehold => Term::quotient(total, trail.output_cell("sizes", &cell.with("measure", "households"))?),
-                    Statistic::PerPerson => Term::quotient(total, trail.output_cell("sizes", &cell.with("measure", "persons"))?),
+                    Statistic::PerHousehold => Term::quotient(
+                        total,
+                        trail.output_cell("sizes", &cell.with("measure", "households"))?,
+                    ),
+                    Statistic::PerPerson => Term::quotient(
+                        total,
+                        trail.output_cell("sizes", &cell.with("measure", "persons"))?,
+                    ),
                     Statistic::Share => {
-                        let divisor = self.divisors(&sample.totals(false)?, &sample.sizes()?)?[cell.offset(&sample.membership.dims()[1..])?];
-                        Term::quotient(total, Term::derived("a hundredth of the group's sum", divisor, trail.all_inputs()))
+                        let divisor = self.divisors(&sample.totals(false)?, &sample.sizes()?)?
+                            [cell.offset(&sample.membership.dims()[1..])?];
+                        Term::quotient(
+                            total,
+                            Term::derived(
+                                "a hundredth of the group's sum",
+                                divisor,
+                                trail.all_inputs(),
+                            ),
+                        )
                     }
                 })
             }
-            "sizes" => Ok(Term::derived("from the weights and sizes of the group's households", value, [Some(&self.households), self.groups.as_ref()].into_iter().flatten().map(|input| trail.whole(input)))),
+            "sizes" => Ok(Term::derived(
+                "from the weights and sizes of the group's households",
+                value,
+                [Some(&self.households), self.groups.as_ref()]
+                    .into_iter()
+                    .flatten()
+                    .map(|input| trail.whole(input)),
+            )),
             _ => Ok(Term::derived("a statistic of all records", value, trail.all_inputs())),
         }
     }
@@ -209,7 +304,13 @@ impl SurveyTabulate {
             None => Array::filled(vec![households.clone()], 1.0)?,
         };
         let values = self.read_values(inputs, &records, &households)?;
-        Ok(Sample { values, membership, weights: records.complete("weight")?, persons: records.complete("size")?, scale: self.scale.unwrap_or(1.0) })
+        Ok(Sample {
+            values,
+            membership,
+            weights: records.complete("weight")?,
+            persons: records.complete("size")?,
+            scale: self.scale.unwrap_or(1.0),
+        })
     }
 
     /// What each group's totals are divided by.
@@ -219,7 +320,11 @@ impl SurveyTabulate {
             Statistic::Total => vec![1.0; groups],
             Statistic::PerHousehold => sizes.pick("measure", "households")?.values().to_vec(),
             Statistic::PerPerson => sizes.pick("measure", "persons")?.values().to_vec(),
-            Statistic::Share => (0..groups).map(|group| number::sum(totals.values().iter().skip(group).step_by(groups).copied()) / 100.0).collect(),
+            Statistic::Share => (0..groups)
+                .map(|group| {
+                    number::sum(totals.values().iter().skip(group).step_by(groups).copied()) / 100.0
+                })
+                .collect(),
         })
     }
 }
@@ -240,25 +345,60 @@ impl Sample {
         let dims = [&self.values.dims()[1..], &self.membership.dims()[1..]].concat();
         room_for(&dims)?;
         let power = |value: f64| if squared { value * value } else { value };
-        let weights = Mat::from_fn(count, groups, |row, group| power(self.scale * self.weights[row] * self.membership.values()[row * groups + group]));
+        let weights = Mat::from_fn(count, groups, |row, group| {
+            power(self.scale * self.weights[row] * self.membership.values()[row * groups + group])
+        });
         let values = if squared { self.values.map(power) } else { self.values.clone() };
-        Array::new(dims, linear::row_major((linear::matrix(values.values(), count, self.width()).transpose() * weights).as_ref()))
+        Array::new(
+            dims,
+            linear::row_major(
+                (linear::matrix(values.values(), count, self.width()).transpose() * weights)
+                    .as_ref(),
+            ),
+        )
     }
 
     fn sizes(&self) -> Result<Array> {
         let groups = self.groups();
         let sum = |term: &dyn Fn(usize, f64) -> f64| -> Vec<f64> {
-            (0..groups).map(|group| number::sum(self.membership.values().iter().skip(group).step_by(groups).enumerate().map(|(row, &share)| term(row, share)))).collect()
+            (0..groups)
+                .map(|group| {
+                    number::sum(
+                        self.membership
+                            .values()
+                            .iter()
+                            .skip(group)
+                            .step_by(groups)
+                            .enumerate()
+                            .map(|(row, &share)| term(row, share)),
+                    )
+                })
+                .collect()
         };
-        let (households, squares) = (sum(&|row, share| self.weights[row] * share), sum(&|row, share| (self.weights[row] * share).powi(2)));
-        let effective = households.iter().zip(squares).map(|(sum, squares)| if squares == 0.0 { 0.0 } else { sum * sum / squares }).collect();
+        let (households, squares) = (
+            sum(&|row, share| self.weights[row] * share),
+            sum(&|row, share| (self.weights[row] * share).powi(2)),
+        );
+        let effective = households
+            .iter()
+            .zip(squares)
+            .map(|(sum, squares)| if squares == 0.0 { 0.0 } else { sum * sum / squares })
+            .collect();
         let measures = Dim::of("measure", ["sample", "households", "persons", "effective_sample"]);
-        let values = [sum(&|_, share| share), households, sum(&|row, share| self.weights[row] * self.persons[row] * share), effective].concat();
+        let values = [
+            sum(&|_, share| share),
+            households,
+            sum(&|row, share| self.weights[row] * self.persons[row] * share),
+            effective,
+        ]
+        .concat();
         Array::new([&[measures], &self.membership.dims()[1..]].concat(), values)
     }
 
     fn reporters(&self) -> Result<Array> {
-        let (dims, counts) = self.values.fold_over(&[HOUSEHOLD], 0.0, |count, value| *count += f64::from(u8::from(value != 0.0)))?;
+        let (dims, counts) = self.values.fold_over(&[HOUSEHOLD], 0.0, |count, value| {
+            *count += f64::from(u8::from(value != 0.0))
+        })?;
         Array::new(dims, counts)
     }
 
@@ -267,23 +407,50 @@ impl Sample {
         let (mut national, mut sizes) = (vec![0.0; width], vec![0.0; width]);
         for (row, weight) in self.values.values().chunks(width.max(1)).zip(&self.weights) {
             for ((total, size), value) in national.iter_mut().zip(&mut sizes).zip(row) {
-                (*total, *size) = (*total + self.scale * weight * value, *size + self.scale * weight * value.abs());
+                (*total, *size) = (
+                    *total + self.scale * weight * value,
+                    *size + self.scale * weight * value.abs(),
+                );
             }
         }
-        let triples = totals.values().chunks(groups.max(1)).zip(national.iter().zip(&sizes)).map(|(row, (&total, &size))| (number::sum(row.iter().copied()), total, size));
-        audit.verify("the groups add up to the national total", Tolerance::default(), triples, |at| Cell::at(&self.values.dims()[1..], at).to_string())?;
-        let columns = (0..groups).filter(|_| is_account).map(|group| (number::sum(totals.values().iter().skip(group).step_by(groups).copied()), 0.0, totals.largest()));
-        audit.verify("each group's account sums to zero", Tolerance::default(), columns, |at| Cell::at(&self.membership.dims()[1..], at).to_string())
+        let triples = totals
+            .values()
+            .chunks(groups.max(1))
+            .zip(national.iter().zip(&sizes))
+            .map(|(row, (&total, &size))| (number::sum(row.iter().copied()), total, size));
+        audit.verify(
+            "the groups add up to the national total",
+            Tolerance::default(),
+            triples,
+            |at| Cell::at(&self.values.dims()[1..], at).to_string(),
+        )?;
+        let columns = (0..groups).filter(|_| is_account).map(|group| {
+            (
+                number::sum(totals.values().iter().skip(group).step_by(groups).copied()),
+                0.0,
+                totals.largest(),
+            )
+        });
+        audit.verify("each group's account sums to zero", Tolerance::default(), columns, |at| {
+            Cell::at(&self.membership.dims()[1..], at).to_string()
+        })
     }
 }
 
 fn warn(sizes: &Array, reporters: &Array, audit: &mut Audit) {
     let few = |dims: &[Dim], counts: &[f64], least: f64| {
         let cells = counts.iter().enumerate().filter(|(_, count)| **count > 0.0 && **count < least);
-        let listed: Vec<String> = cells.map(|(at, count)| format!("`{}` ({})", Cell::at(dims, at).account(), number::rounded(*count, 3)).replace("`` ", "")).collect();
+        let listed: Vec<String> = cells
+            .map(|(at, count)| {
+                format!("`{}` ({})", Cell::at(dims, at).account(), number::rounded(*count, 3))
+                    .replace("`` ", "")
+            })
+            .collect();
         (!listed.is_empty()).then(|| text::join_up_to(listed, 12))
     };
-    if let Some(groups) = few(&sizes.dims()[1..], &sizes.values()[..sizes.len() / 4], FEWEST_HOUSEHOLDS) {
+    if let Some(groups) =
+        few(&sizes.dims()[1..], &sizes.values()[..sizes.len() / 4], FEWEST_HOUSEHOLDS)
+    {
         audit.warn("small_sample", format!("under {FEWEST_HOUSEHOLDS} households are in {groups}"));
     }
     if let Some(items) = few(reporters.dims(), reporters.values(), FEWEST_REPORTERS) {

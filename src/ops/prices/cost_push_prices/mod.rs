@@ -139,16 +139,42 @@ impl Op for CostPushPrices {
         Output::new("investment_prices", "The investment price index."),
         Output::new("basket_prices", "The index of each of the `baskets`."),
         Output::new("flows", "The flows at the new prices.").costly(),
-        Output::new("primary_inputs", "The primary rows at the new prices, and the row `price_gap`."),
+        Output::new(
+            "primary_inputs",
+            "The primary rows at the new prices, and the row `price_gap`.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
-        let is_linked = |link| self.links.values().chain(self.sector_links.iter().map(|other| &other.link)).any(|used| *used == link);
-        let needs_consumption = is_linked(Link::ConsumerPrices) || self.consumer_price_weights.is_some() || self.consumption_imports.is_some();
-        require_keys(self.consumption.is_some() || !needs_consumption, "the consumer price index needs `consumption`")?;
-        require_keys(self.investment.is_some() || !(is_linked(Link::InvestmentPrices) || self.investment_imports.is_some()), "the investment price index needs `investment`")?;
-        require_keys(self.baskets.is_some() || self.basket_imports.is_none(), "`basket_imports` needs `baskets`")?;
-        require_keys(self.exchange_rate.is_none() || is_linked(Link::Import) || self.world_prices.is_some() || self.world_weights.is_some(), "`exchange_rate` acts on nothing: link the import rows to `import`")
+        let is_linked = |link| {
+            self.links
+                .values()
+                .chain(self.sector_links.iter().map(|other| &other.link))
+                .any(|used| *used == link)
+        };
+        let needs_consumption = is_linked(Link::ConsumerPrices)
+            || self.consumer_price_weights.is_some()
+            || self.consumption_imports.is_some();
+        require_keys(
+            self.consumption.is_some() || !needs_consumption,
+            "the consumer price index needs `consumption`",
+        )?;
+        require_keys(
+            self.investment.is_some()
+                || !(is_linked(Link::InvestmentPrices) || self.investment_imports.is_some()),
+            "the investment price index needs `investment`",
+        )?;
+        require_keys(
+            self.baskets.is_some() || self.basket_imports.is_none(),
+            "`basket_imports` needs `baskets`",
+        )?;
+        require_keys(
+            self.exchange_rate.is_none()
+                || is_linked(Link::Import)
+                || self.world_prices.is_some()
+                || self.world_weights.is_some(),
+            "`exchange_rate` acts on nothing: link the import rows to `import`",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
@@ -165,69 +191,160 @@ impl Op for CostPushPrices {
 
 impl Model for CostPushPrices {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        sheet.share_unit(&[Some(&self.flows), Some(&self.primary_inputs), self.output.as_ref()], &["gap_values", "flows", "primary_inputs"])?;
+        sheet.share_unit(
+            &[Some(&self.flows), Some(&self.primary_inputs), self.output.as_ref()],
+            &["gap_values", "flows", "primary_inputs"],
+        )?;
         let rows = self.read_table(sheet)?;
         self.read_links(sheet, &rows)?;
         self.read_price_rules(sheet)?;
         read_basket(sheet, "g", &self.consumption, &self.consumption_imports, &rows, false)?;
         read_basket(sheet, "b", &self.investment, &self.investment_imports, &rows, false)?;
 
-        sheet.define("I0", "inputs per unit at base prices", "rename(sum(A, $s), $s_as_supplier) + sum(V * is_import, $row)")?;
+        sheet.define(
+            "I0",
+            "inputs per unit at base prices",
+            "rename(sum(A, $s), $s_as_supplier) + sum(V * is_import, $row)",
+        )?;
         // The same equations without shocks must give prices of 1, which tests all of their weights.
         state_equations(sheet, "_base", ["1", "1", "1", "1"])?;
         state_equations(sheet, "", ["shock", "e", "world", "administered"])?;
         self.require_anchor(sheet)?;
-        sheet.check("without shocks every price is 1", "rename(sum(H_base, $s), $s_as_supplier) + h_base + (cost * w_cpi_base + indexed) * sum(g_imports) + cost * w_ipi_base * sum(b_imports)", "1")?;
+        sheet.check(
+            "without shocks every price is 1",
+            "rename(sum(H_base, $s), $s_as_supplier) + h_base + (cost * w_cpi_base + indexed) * \
+             sum(g_imports) + cost * w_ipi_base * sum(b_imports)",
+            "1",
+        )?;
         let system = sheet.system("H")?;
-        sheet.solve("prices", "the price", &system, Side::Prices, "h + (cost * w_cpi + indexed) * g_abroad + cost * w_ipi * b_abroad")?;
+        sheet.solve(
+            "prices",
+            "the price",
+            &system,
+            Side::Prices,
+            "h + (cost * w_cpi + indexed) * g_abroad + cost * w_ipi * b_abroad",
+        )?;
         sheet.refuse("prices <= 0", &["prices"], |cells| {
-            Diagnostic::new("negative_value", format!("the price is not positive for {cells}")).help("Check the shocks on subsidies and other negative rows.")
+            Diagnostic::new("negative_value", format!("the price is not positive for {cells}"))
+                .help("Check the shocks on subsidies and other negative rows.")
         })?;
-        sheet.define("consumer_prices", "the price of the consumer basket", "sum(g * prices) + g_abroad")?;
-        sheet.define("investment_prices", "the price of the investment basket", "sum(b * prices) + b_abroad")?;
+        sheet.define(
+            "consumer_prices",
+            "the price of the consumer basket",
+            "sum(g * prices) + g_abroad",
+        )?;
+        sheet.define(
+            "investment_prices",
+            "the price of the investment basket",
+            "sum(b * prices) + b_abroad",
+        )?;
         if self.baskets.is_some() {
             read_basket(sheet, "other", &self.baskets, &self.basket_imports, &rows, true)?;
-            sheet.define("basket_prices", "the price of the basket", "sum(other * prices, $s) + other_abroad")?;
+            sheet.define(
+                "basket_prices",
+                "the price of the basket",
+                "sum(other * prices, $s) + other_abroad",
+            )?;
         }
 
         sheet.define("domestic_cost", "domestic inputs per unit", weighted("prices", "A"))?;
-        let reference = "is_fixed + is_consumer_prices * consumer_prices + is_investment_prices * investment_prices + is_own_price * prices \
-                         + is_input_cost * divide(domestic_cost + import_cost, I0, 1)";
-        sheet.define("index", "the index of the row", format!("shock * where(is_import, e, 1 - indexation + indexation * ({reference}))"))?;
-        sheet.define("cost_prices", "inputs and primary rows per unit", "domestic_cost + sum(V * index, $row)")?;
-        sheet.define("gaps", "price less cost price", "where(cost == 1, 0, prices - cost_prices)")?;
+        let reference = "is_fixed + is_consumer_prices * consumer_prices + is_investment_prices * \
+                         investment_prices + is_own_price * prices + is_input_cost * \
+                         divide(domestic_cost + import_cost, I0, 1)";
+        sheet.define(
+            "index",
+            "the index of the row",
+            format!("shock * where(is_import, e, 1 - indexation + indexation * ({reference}))"),
+        )?;
+        sheet.define(
+            "cost_prices",
+            "inputs and primary rows per unit",
+            "domestic_cost + sum(V * index, $row)",
+        )?;
+        sheet.define(
+            "gaps",
+            "price less cost price",
+            "where(cost == 1, 0, prices - cost_prices)",
+        )?;
         sheet.define("gap_values", "gap times output", "gaps * x")?;
-        let ruled = format!("cost * cost_prices + world_weight * e * world + administered_weight * administered + indexed * consumer_prices + {}", weighted("prices", "follow"));
+        let ruled = format!(
+            "cost * cost_prices + world_weight * e * world + administered_weight * administered + \
+             indexed * consumer_prices + {}",
+            weighted("prices", "follow")
+        );
         sheet.check("each price obeys its rule", "prices", ruled)?;
-        sheet.define("primary_inputs", "", "reorder(concat($row, P * index, stack($row, price_gap=gap_values)), $row)")?;
+        sheet.define(
+            "primary_inputs",
+            "",
+            "reorder(concat($row, P * index, stack($row, price_gap=gap_values)), $row)",
+        )?;
         if sheet.wants(&["flows"]) {
             sheet.define("flows", "flow times the supplier's price", "Z * prices")?;
         }
-        sheet.check_within("final use equals imports, primary incomes and gaps", ["sum((x - sum(Z, $to_s)) * prices)", "sum(primary_inputs)"], 1e-9 * sheet.number("sum(x)")?)
+        sheet.check_within(
+            "final use equals imports, primary incomes and gaps",
+            ["sum((x - sum(Z, $to_s)) * prices)", "sum(primary_inputs)"],
+            1e-9 * sheet.number("sum(x)")?,
+        )
     }
 }
 
 /// Defines `H` and `h` of `p' = p' H + h'`, leaving out the imports in the baskets. Each name gets `tag`.
-fn state_equations(sheet: &mut Sheet, tag: &str, [shock, e, world, administered]: [&str; 4]) -> Result<()> {
-    let linked = [("w_cpi", "consumer_prices"), ("w_ipi", "investment_prices"), ("w_own", "own_price"), ("w_input", "input_cost")];
+fn state_equations(
+    sheet: &mut Sheet,
+    tag: &str,
+    [shock, e, world, administered]: [&str; 4],
+) -> Result<()> {
+    let linked = [
+        ("w_cpi", "consumer_prices"),
+        ("w_ipi", "investment_prices"),
+        ("w_own", "own_price"),
+        ("w_input", "input_cost"),
+    ];
     for (name, link) in linked {
-        sheet.define(&format!("{name}{tag}"), &format!("the rows linked to `{link}`"), format!("sum(V * {shock} * indexation * is_{link}, $row)"))?;
+        sheet.define(
+            &format!("{name}{tag}"),
+            &format!("the rows linked to `{link}`"),
+            format!("sum(V * {shock} * indexation * is_{link}, $row)"),
+        )?;
     }
-    sheet.define(&format!("import_cost{tag}"), "imports per unit", format!("{e} * sum(V * {shock} * is_import, $row)"))?;
-    sheet.define(&format!("markup{tag}"), "inputs with the rows that follow them", format!("1 + divide(w_input{tag}, I0, 0)"))?;
-    let unindexed = format!("sum(V * {shock} * (1 - is_import) * (1 - indexation + indexation * is_fixed), $row) + w_input{tag} * (I0 == 0)");
+    sheet.define(
+        &format!("import_cost{tag}"),
+        "imports per unit",
+        format!("{e} * sum(V * {shock} * is_import, $row)"),
+    )?;
+    sheet.define(
+        &format!("markup{tag}"),
+        "inputs with the rows that follow them",
+        format!("1 + divide(w_input{tag}, I0, 0)"),
+    )?;
+    let unindexed = format!(
+        "sum(V * {shock} * (1 - is_import) * (1 - indexation + indexation * is_fixed), $row) + \
+         w_input{tag} * (I0 == 0)"
+    );
     sheet.define(&format!("unindexed{tag}"), "the rows fixed in money", unindexed)?;
     let feedback = format!(
-        "A * rename(cost * markup{tag}, $s_as_user) + g * rename(cost * w_cpi{tag} + indexed, $s_as_user) \
-         + b * rename(cost * w_ipi{tag}, $s_as_user) + diagonal(cost * w_own{tag}) + follow"
+        "A * rename(cost * markup{tag}, $s_as_user) + g * rename(cost * w_cpi{tag} + indexed, \
+         $s_as_user) + b * rename(cost * w_ipi{tag}, $s_as_user) + diagonal(cost * w_own{tag}) + \
+         follow"
     );
     sheet.define(&format!("H{tag}"), "the weight of one price in another", feedback)?;
-    let given = format!("cost * (markup{tag} * import_cost{tag} + unindexed{tag}) + world_weight * {e} * {world} + administered_weight * {administered}");
+    let given = format!(
+        "cost * (markup{tag} * import_cost{tag} + unindexed{tag}) + world_weight * {e} * {world} \
+         + administered_weight * {administered}"
+    );
     sheet.define(&format!("h{tag}"), "the part of the price set from outside", given).map(drop)
 }
 
 /// Defines the shares `name` and `{name}_imports`, and `{name}_abroad`, the cost of the imports.
-fn read_basket<'a>(sheet: &mut Sheet<'a>, name: &str, domestic: &'a Option<Input>, imports: &'a Option<Input>, rows: &Dim, several: bool) -> Result<()> {
+fn read_basket<'a>(
+    sheet: &mut Sheet<'a>,
+    name: &str,
+    domestic: &'a Option<Input>,
+    imports: &'a Option<Input>,
+    rows: &Dim,
+    several: bool,
+) -> Result<()> {
     let (home, abroad) = (format!("{name}_home"), format!("{name}_bought"));
     sheet.share_unit(&[domestic.as_ref(), imports.as_ref()], &[])?;
     let more = match domestic {
@@ -240,13 +357,27 @@ fn read_basket<'a>(sheet: &mut Sheet<'a>, name: &str, domestic: &'a Option<Input
     }
     sheet.listed(&abroad, imports.as_ref(), &[vec![rows.clone()], more].concat(), 0.0)?;
     sheet.refuse(&format!("{abroad} != 0 and max(is_import, $s) == 0"), &[], |cells| {
-        Diagnostic::new("invalid_value", format!("a basket has imports at {cells}, but that row is not linked to `import`")).at_argument("links")
+        Diagnostic::new(
+            "invalid_value",
+            format!("a basket has imports at {cells}, but that row is not linked to `import`"),
+        )
+        .at_argument("links")
     })?;
     let total = format!("(sum({home}, $s) + sum({abroad}, $row))");
     domestic.iter().try_for_each(|input| sheet.require_weight(&total, input))?;
     sheet.define(name, "share of the basket", format!("divide({home}, {total}, 0)"))?;
-    sheet.define(&format!("{name}_imports"), "share of the basket", format!("divide({abroad}, {total}, 0)"))?;
-    sheet.define(&format!("{name}_abroad"), "the cost of the imports in the basket", format!("e * sum({name}_imports * row_shock, $row)")).map(drop)
+    sheet.define(
+        &format!("{name}_imports"),
+        "share of the basket",
+        format!("divide({abroad}, {total}, 0)"),
+    )?;
+    sheet
+        .define(
+            &format!("{name}_abroad"),
+            "the cost of the imports in the basket",
+            format!("e * sum({name}_imports * row_shock, $row)"),
+        )
+        .map(drop)
 }
 
 impl CostPushPrices {
@@ -254,18 +385,31 @@ impl CostPushPrices {
     fn read_table<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<Dim> {
         sheet.square("Z", &self.flows)?;
         let Ok([rows]) = <[Dim; 1]>::try_from(sheet.by_sector("P", &self.primary_inputs)?) else {
-            let error = Diagnostic::new("dimensions_mismatch", "`primary_inputs` needs the sectors and one dimension of rows");
-            return Err(self.primary_inputs.blame()(error.help("Build it with stack(row, imports=..., wages=...).")));
+            let error = Diagnostic::new(
+                "dimensions_mismatch",
+                "`primary_inputs` needs the sectors and one dimension of rows",
+            );
+            return Err(self.primary_inputs.blame()(
+                error.help("Build it with stack(row, imports=..., wages=...)."),
+            ));
         };
         sheet.dim("row", &rows);
         sheet.define("x", "the column sum", "rename(sum(Z, $s), $s_as_supplier) + sum(P, $row)")?;
         sheet.refuse("x <= 0", &["x"], |cells| {
-            Diagnostic::new("empty_account", format!("there is no output to price for {cells}")).help("Leave such a sector out of both sides of the table.")
+            Diagnostic::new("empty_account", format!("there is no output to price for {cells}"))
+                .help("Leave such a sector out of both sides of the table.")
         })?;
         if let Some(output) = &self.output {
             sheet.vector("stated", output)?;
-            let text = |cells| format!("the column sums, which are used, differ from `output` for {cells}");
-            sheet.warn_where("output_differs", "abs(x - stated) > 1e-4 * abs(stated)", &["x", "stated"], text)?;
+            let text = |cells| {
+                format!("the column sums, which are used, differ from `output` for {cells}")
+            };
+            sheet.warn_where(
+                "output_differs",
+                "abs(x - stated) > 1e-4 * abs(stated)",
+                &["x", "stated"],
+                text,
+            )?;
         }
         sheet.coefficients()?;
         sheet.define("V", "the row per unit of output", "P / x")?;
@@ -281,8 +425,16 @@ impl CostPushPrices {
         if radius < LIMIT {
             return Ok(());
         }
-        let indexed = sheet.findings("max(indexation * (1 - is_fixed - is_import), $s) > 0", &[])?.unwrap_or_else(|| "none".to_owned());
-        let message = format!("nothing anchors the price level: prices feed back on themselves by a factor of {}; the indexed rows are {indexed}", text::seen(number::rounded(radius, 6)));
-        Err(Diagnostic::new("no_price_anchor", message).help("Fix a row in money, lower its `indexation`, or add imports or an outside price."))
+        let indexed = sheet
+            .findings("max(indexation * (1 - is_fixed - is_import), $s) > 0", &[])?
+            .unwrap_or_else(|| "none".to_owned());
+        let message = format!(
+            "nothing anchors the price level: prices feed back on themselves by a factor of {}; \
+             the indexed rows are {indexed}",
+            text::seen(number::rounded(radius, 6))
+        );
+        Err(Diagnostic::new("no_price_anchor", message).help(
+            "Fix a row in money, lower its `indexation`, or add imports or an outside price.",
+        ))
     }
 }

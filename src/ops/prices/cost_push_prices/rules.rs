@@ -16,7 +16,10 @@ const LINKS: [(Link, &str); 6] = [
 ];
 
 fn invalid_share(what: &str) -> impl FnOnce(String) -> Diagnostic {
-    move |cells| Diagnostic::new("invalid_share", format!("{what} for {cells}")).help("Weights and indexations lie between 0 and 1, and a sector's weights sum to 1.")
+    move |cells| {
+        Diagnostic::new("invalid_share", format!("{what} for {cells}"))
+            .help("Weights and indexations lie between 0 and 1, and a sector's weights sum to 1.")
+    }
 }
 
 impl CostPushPrices {
@@ -25,24 +28,36 @@ impl CostPushPrices {
         let mut by_row = vec![Link::Fixed; rows.len()];
         for (pattern, &link) in &self.links {
             let matcher = WildMatch::new(pattern);
-            let fitting: Vec<usize> = (0..rows.len()).filter(|&at| matcher.matches(rows.labels.get(at))).collect();
+            let fitting: Vec<usize> =
+                (0..rows.len()).filter(|&at| matcher.matches(rows.labels.get(at))).collect();
             if fitting.is_empty() {
                 rows.locate(pattern).map_err(|error| error.at_argument("links"))?;
             }
             fitting.into_iter().for_each(|at| by_row[at] = link);
         }
-        let (dims, cells) = ([&sheet.sectors[..], std::slice::from_ref(rows)].concat(), sheet.value("P")?.len());
+        let (dims, cells) =
+            ([&sheet.sectors[..], std::slice::from_ref(rows)].concat(), sheet.value("P")?.len());
         let mut links: Vec<Link> = by_row.into_iter().cycle().take(cells).collect();
         for exception in &self.sector_links {
-            let offsets = exception.cells.offsets(&dims).map_err(|error| error.at_argument("sector_links"))?;
+            let offsets = exception
+                .cells
+                .offsets(&dims)
+                .map_err(|error| error.at_argument("sector_links"))?;
             offsets.into_iter().for_each(|at| links[at] = exception.link);
         }
         for (link, name) in LINKS {
-            let marks = Array::new(dims.clone(), links.iter().map(|&own| f64::from(u8::from(own == link))).collect())?;
+            let marks = Array::new(
+                dims.clone(),
+                links.iter().map(|&own| f64::from(u8::from(own == link))).collect(),
+            )?;
             sheet.constant(&format!("is_{name}"), &format!("1 if linked to `{name}`"), marks);
         }
         sheet.listed("indexation", self.indexation.as_ref(), &dims, 1.0)?;
-        sheet.refuse("indexation < 0 or indexation > 1", &["indexation"], invalid_share("the indexation is outside 0 to 1"))?;
+        sheet.refuse(
+            "indexation < 0 or indexation > 1",
+            &["indexation"],
+            invalid_share("the indexation is outside 0 to 1"),
+        )?;
         sheet.listed("row_shock", self.shocks.as_ref(), std::slice::from_ref(rows), 1.0)?;
         sheet.listed("cell_shock", self.sector_shocks.as_ref(), &dims, 1.0)?;
         sheet.define("shock", "", "where(cell_shock_given, cell_shock, row_shock)")?;
@@ -54,25 +69,45 @@ impl CostPushPrices {
     /// `administered_weight`, `indexed` and `follow`.
     pub(super) fn read_price_rules<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let sectors = sheet.sectors.clone();
-        for (name, prices, weights) in [("world", &self.world_prices, &self.world_weights), ("administered", &self.administered_prices, &self.administered_weights)] {
-            let (listed, weight) = (sheet.listed(name, prices.as_ref(), &sectors, 1.0)?, format!("{name}_weight"));
+        for (name, prices, weights) in [
+            ("world", &self.world_prices, &self.world_weights),
+            ("administered", &self.administered_prices, &self.administered_weights),
+        ] {
+            let (listed, weight) =
+                (sheet.listed(name, prices.as_ref(), &sectors, 1.0)?, format!("{name}_weight"));
             match weights {
                 Some(weights) => sheet.listed(&weight, Some(weights), &sectors, 0.0)?,
                 None => sheet.constant(&weight, &format!("1 if listed in `{name}_prices`"), listed),
             };
             sheet.non_negative(&weight, weights.as_ref())?;
-            let unused = |cells| format!("the {name} price of {cells} has no weight, and so no effect");
-            sheet.warn_where("price_without_weight", &format!("{name} != 1 and {weight} == 0"), &[], unused)?;
+            let unused =
+                |cells| format!("the {name} price of {cells} has no weight, and so no effect");
+            sheet.warn_where(
+                "price_without_weight",
+                &format!("{name} != 1 and {weight} == 0"),
+                &[],
+                unused,
+            )?;
         }
         sheet.listed("indexed", self.consumer_price_weights.as_ref(), &sectors, 0.0)?;
         sheet.non_negative("indexed", self.consumer_price_weights.as_ref())?;
         sheet.listed("follow", self.follow_weights.as_ref(), &both_sides(&sectors), 0.0)?;
         sheet.non_negative("follow", self.follow_weights.as_ref())?;
-        sheet.define("outside", "the weight of all but cost", "world_weight + administered_weight + indexed + rename(sum(follow, $s), $s_as_supplier)")?;
+        sheet.define(
+            "outside",
+            "the weight of all but cost",
+            "world_weight + administered_weight + indexed + rename(sum(follow, $s), \
+             $s_as_supplier)",
+        )?;
         sheet.listed("stated_cost", self.cost_weights.as_ref(), &sectors, 0.0)?;
         sheet.non_negative("stated_cost", self.cost_weights.as_ref())?;
-        let is_off = "outside > 1 + 1e-9 or (stated_cost_given and abs(outside + stated_cost - 1) > 1e-9)";
-        sheet.refuse(is_off, &["outside + stated_cost"], invalid_share("the weights of the price do not sum to 1"))?;
+        let is_off =
+            "outside > 1 + 1e-9 or (stated_cost_given and abs(outside + stated_cost - 1) > 1e-9)";
+        sheet.refuse(
+            is_off,
+            &["outside + stated_cost"],
+            invalid_share("the weights of the price do not sum to 1"),
+        )?;
         sheet.define("cost", "the weight of the cost price", "1 - outside").map(drop)
     }
 }

@@ -53,26 +53,57 @@ impl<'a> Chain<'a> {
             varies |= sheet.inputs.array(input)?.find_axis(&op.over).is_some();
             let first = observe(op, sheet, factor, input).map_err(input.blame())?;
             if trade.is_some_and(|a| factor == a + 1 || factor == a + 2) {
-                first.aligned(&links[links.len() - 1].dims, ["the coefficients", &input.name()]).map_err(input.blame())?;
+                first
+                    .aligned(&links[links.len() - 1].dims, ["the coefficients", &input.name()])
+                    .map_err(input.blame())?;
                 continue;
             }
             links.push(match (first.square(&input.name()), is_inverse) {
-                (Ok((_, dims)), true) => Link { factor, action: if trade.is_some() { Action::TradeInverse } else { Action::Inverse }, dims },
+                (Ok((_, dims)), true) => Link {
+                    factor,
+                    action: if trade.is_some() { Action::TradeInverse } else { Action::Inverse },
+                    dims,
+                },
                 (Ok((_, dims)), false) => Link { factor, action: Action::Matrix, dims },
                 (Err(error), true) => return Err(input.blame()(error)),
-                (Err(_), false) => Link { factor, action: Action::CellByCell, dims: first.dims().to_vec() },
+                (Err(_), false) => {
+                    Link { factor, action: Action::CellByCell, dims: first.dims().to_vec() }
+                }
             });
         }
         if !varies {
-            return Err(Diagnostic::new("unknown_dimension", format!("no factor has the dimension `{}`", op.over)).at_argument("over"));
+            return Err(Diagnostic::new(
+                "unknown_dimension",
+                format!("no factor has the dimension `{}`", op.over),
+            )
+            .at_argument("over"));
         }
         let all = || links.iter().flat_map(|link| &link.dims);
         let find = |name: &String| {
-            let unknown = || Diagnostic::unknown("unknown_dimension", format!("no factor has the dimension `{name}`"), name, all().map(|dim| &dim.name));
-            all().find(|dim| &dim.name == name).cloned().ok_or_else(|| unknown().at_argument("keep"))
+            let unknown = || {
+                Diagnostic::unknown(
+                    "unknown_dimension",
+                    format!("no factor has the dimension `{name}`"),
+                    name,
+                    all().map(|dim| &dim.name),
+                )
+            };
+            all()
+                .find(|dim| &dim.name == name)
+                .cloned()
+                .ok_or_else(|| unknown().at_argument("keep"))
         };
-        let kept = op.keep.as_ref().map_or_else(|| Ok(links[0].dims.clone()), |names| names.iter().map(find).collect())?;
-        Ok(Chain { names: op.factors.keys().collect(), links, kept, products: HashMap::new(), systems: HashMap::new() })
+        let kept = op
+            .keep
+            .as_ref()
+            .map_or_else(|| Ok(links[0].dims.clone()), |names| names.iter().map(find).collect())?;
+        Ok(Chain {
+            names: op.factors.keys().collect(),
+            links,
+            kept,
+            products: HashMap::new(),
+            systems: HashMap::new(),
+        })
     }
 
     /// The entry of the model's result in `state`.
@@ -82,7 +113,14 @@ impl<'a> Chain<'a> {
 
     /// The entry of the result's change if the inverse that holds `factor` changes by `L change L`,
     /// with the two inverses in the states `ends`. The dimensions `more` of `change` are kept.
-    pub fn through_inverse(&mut self, sheet: &mut Sheet, factor: usize, change: &str, [left, right]: [usize; 2], more: &[Dim]) -> Result<String> {
+    pub fn through_inverse(
+        &mut self,
+        sheet: &mut Sheet,
+        factor: usize,
+        change: &str,
+        [left, right]: [usize; 2],
+        more: &[Dim],
+    ) -> Result<String> {
         let link = self.link_of(factor);
         let needed = self.needed(sheet, link, right)?;
         let mut entry = sheet.fresh_name();
@@ -94,11 +132,17 @@ impl<'a> Chain<'a> {
     }
 
     /// The entry of how much each coefficient moves the sum of the result, between the states `ends`.
-    pub fn influence(&mut self, sheet: &mut Sheet, factor: usize, [left, right]: [usize; 2]) -> Result<String> {
+    pub fn influence(
+        &mut self,
+        sheet: &mut Sheet,
+        factor: usize,
+        [left, right]: [usize; 2],
+    ) -> Result<String> {
         let (link, mut weights) = (self.link_of(factor), sheet.fresh_name());
         sheet.constant(&weights, "", Array::scalar(1.0));
         for earlier in 0..=link {
-            let (Link { factor, action, dims }, ones, next) = (&self.links[earlier], sheet.fresh_name(), sheet.fresh_name());
+            let (Link { factor, action, dims }, ones, next) =
+                (&self.links[earlier], sheet.fresh_name(), sheet.fresh_name());
             sheet.use_sectors(dims);
             sheet.constant(&ones, "", Array::filled(dims.clone(), 1.0)?);
             let (own, spread) = (observed(*factor, left), format!("{weights} * {ones}"));
@@ -107,16 +151,34 @@ impl<'a> Chain<'a> {
                 Action::Matrix => sheet.define(&next, "", weighted(&spread, &own))?,
                 _ => {
                     let system = self.system(sheet, earlier, left)?;
-                    sheet.solve(&next, "the effect of a unit of demand", &system, Side::Prices, spread)?
+                    sheet.solve(
+                        &next,
+                        "the effect of a unit of demand",
+                        &system,
+                        Side::Prices,
+                        spread,
+                    )?
                 }
             };
             weights = next;
         }
         let (needed, entry) = (self.needed(sheet, link, right)?, sheet.fresh_name());
         let mut dims = sheet.value(&weights)?.dims().to_vec();
-        dims.extend(sheet.value(&needed)?.dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()));
-        let summed = sheet.summed_to(&format!("{weights} * rename({needed}, $s_as_via)"), &dims, &self.links[link].dims);
-        sheet.define(&entry, "the supplier's effect times the user's output", format!("rename({summed}, $via_as_user)"))?;
+        dims.extend(
+            sheet
+                .value(&needed)?
+                .dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()),
+        );
+        let summed = sheet.summed_to(
+            &format!("{weights} * rename({needed}, $s_as_via)"),
+            &dims,
+            &self.links[link].dims,
+        );
+        sheet.define(
+            &entry,
+            "the supplier's effect times the user's output",
+            format!("rename({summed}, $via_as_user)"),
+        )?;
         Ok(entry)
     }
 
@@ -135,7 +197,9 @@ impl<'a> Chain<'a> {
 
     /// The entry of the product of the links from `link` on; 1 after the last.
     fn product(&mut self, sheet: &mut Sheet, link: usize, state: usize) -> Result<String> {
-        let Some(first) = self.links.get(link).map(|link| link.factor) else { return Ok("1".to_owned()) };
+        let Some(first) = self.links.get(link).map(|link| link.factor) else {
+            return Ok("1".to_owned());
+        };
         if let Some(entry) = self.products.get(&(link, state >> first)) {
             return Ok(entry.clone());
         }
@@ -146,11 +210,26 @@ impl<'a> Chain<'a> {
     }
 
     /// Multiplies `operand` by one link, and sums over the dimensions that nothing before it needs.
-    fn apply(&mut self, sheet: &mut Sheet, link: usize, state: usize, operand: &str, more: &[Dim]) -> Result<String> {
-        let (Link { factor, action, dims }, whole, entry) = (&self.links[link], sheet.fresh_name(), sheet.fresh_name());
-        let (own, name, given) = (observed(*factor, state), self.names[*factor], sheet.value(operand)?);
-        if *action != Action::CellByCell && dims.iter().any(|dim| given.find_axis(&dim.name).is_none()) {
-            let message = format!("the factor `{name}` is a matrix over {}, but the factors after it give {}", dim_names(dims), dim_names(given.dims()));
+    fn apply(
+        &mut self,
+        sheet: &mut Sheet,
+        link: usize,
+        state: usize,
+        operand: &str,
+        more: &[Dim],
+    ) -> Result<String> {
+        let (Link { factor, action, dims }, whole, entry) =
+            (&self.links[link], sheet.fresh_name(), sheet.fresh_name());
+        let (own, name, given) =
+            (observed(*factor, state), self.names[*factor], sheet.value(operand)?);
+        if *action != Action::CellByCell
+            && dims.iter().any(|dim| given.find_axis(&dim.name).is_none())
+        {
+            let message = format!(
+                "the factor `{name}` is a matrix over {}, but the factors after it give {}",
+                dim_names(dims),
+                dim_names(given.dims())
+            );
             return Err(Diagnostic::new("dimensions_mismatch", message).at_argument("factors"));
         }
         sheet.use_sectors(dims);
@@ -163,7 +242,13 @@ impl<'a> Chain<'a> {
                 sheet.solve(&whole, &label, &system, Side::Quantities, operand)?
             }
         };
-        let needed: Vec<Dim> = self.links[..link].iter().flat_map(|link| &link.dims).chain(&self.kept).chain(more).cloned().collect();
+        let needed: Vec<Dim> = self.links[..link]
+            .iter()
+            .flat_map(|link| &link.dims)
+            .chain(&self.kept)
+            .chain(more)
+            .cloned()
+            .collect();
         let summed = sheet.summed_to(&whole, product.dims(), &needed);
         sheet.define(&entry, "", summed)?;
         Ok(entry)
@@ -178,13 +263,24 @@ impl<'a> Chain<'a> {
         }
         let mut coefficients = observed(factor, state);
         if action == Action::TradeInverse {
-            let formula = format!("{coefficients} + diagonal(1 - (1 + {}) * (1 - {}))", observed(factor + 1, state), observed(factor + 2, state));
+            let formula = format!(
+                "{coefficients} + diagonal(1 - (1 + {}) * (1 - {}))",
+                observed(factor + 1, state),
+                observed(factor + 2, state)
+            );
             coefficients = sheet.fresh_name();
             sheet.define(&coefficients, "coefficient net of trade", formula)?;
         }
         let system = sheet.system(&coefficients).map_err(|error| {
-            let changed: Vec<&String> = (factor..factor + width).filter(|at| state >> at & 1 == 1).map(|at| self.names[at]).collect();
-            error.context(if changed.is_empty() { "in the first observation".to_owned() } else { format!("with {} from the second observation", text::list(changed)) })
+            let changed: Vec<&String> = (factor..factor + width)
+                .filter(|at| state >> at & 1 == 1)
+                .map(|at| self.names[at])
+                .collect();
+            error.context(if changed.is_empty() {
+                "in the first observation".to_owned()
+            } else {
+                format!("with {} from the second observation", text::list(changed))
+            })
         })?;
         self.systems.insert(key, system.clone());
         Ok(system)
@@ -192,15 +288,26 @@ impl<'a> Chain<'a> {
 }
 
 /// Defines a factor's two observations, and returns the first.
-fn observe<'a>(op: &Decompose, sheet: &mut Sheet<'a>, factor: usize, input: &'a Input) -> Result<Array> {
+fn observe<'a>(
+    op: &Decompose,
+    sheet: &mut Sheet<'a>,
+    factor: usize,
+    input: &'a Input,
+) -> Result<Array> {
     let array = sheet.inputs.array(input)?;
     let both = sheet.fresh_name();
- sheet.input_as(&both, input, array.clone());
- for (state, label) in [(0, &op.from), (1 << factor, &op.to)] {
-        let picked = if array.find_axis(&op.over).is_some() { array.pick(&op.over, label)? } else { array.clone() };
+    sheet.input_as(&both, input, array.clone());
+    for (state, label) in [(0, &op.from), (1 << factor, &op.to)] {
+        let picked = if array.find_axis(&op.over).is_some() {
+            array.pick(&op.over, label)?
+        } else {
+            array.clone()
+        };
         picked.require_finite(&format!("{} in `{label}`", input.name()))?;
         let (over, label) = (op.over.clone(), label.clone());
-        sheet.solved_from(&observed(factor, state), picked, &[&both], move |_, trail, cell| trail.cell(input, &cell.with(&over, &label)));
+        sheet.solved_from(&observed(factor, state), picked, &[&both], move |_, trail, cell| {
+            trail.cell(input, &cell.with(&over, &label))
+        });
     }
     sheet.value(&observed(factor, 0))
 }

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 
 use self::chain::Chain;
 use super::sheet::{Model, Sheet, on_sheet, require_option};
-use crate::data::written::{Never, OneOrMany, Shaped};
 use crate::data::Result;
+use crate::data::written::{Never, OneOrMany, Shaped};
 use crate::methods::quantities::orders::{self, Weights};
 use crate::ops::{Input, Op, Output};
 
@@ -129,7 +129,11 @@ impl Op for Decompose {
         Output::new("shares", "The same as a share of the cell's change."),
         Output::new("change", "The second result less the first."),
         Output::new("levels", "The two results, along `over`."),
-        Output::new("by_coefficient", "Each input coefficient's effect on the sum of the result, `[d..., to_d...]`.").costly(),
+        Output::new(
+            "by_coefficient",
+            "Each input coefficient's effect on the sum of the result, `[d..., to_d...]`.",
+        )
+        .costly(),
         Output::new("by_block", "The effect of each of the `blocks` on each cell of the result."),
     ];
 
@@ -137,18 +141,36 @@ impl Op for Decompose {
         let count = self.factors.len();
         require_option((1..=MOST_FACTORS).contains(&count), "factors", "one to twelve")?;
         require_option(self.from != self.to, "to", "another label than `from`")?;
-        require_option(self.blocks.is_none() || self.coefficients().is_some(), "blocks", "used with a factor that is an inverse")?;
+        require_option(
+            self.blocks.is_none() || self.coefficients().is_some(),
+            "blocks",
+            "used with a factor that is an inverse",
+        )?;
         if self.model == Composition::Product {
-            return require_option(self.method != Sharing::Midpoint, "method", "another than `midpoint`, which is for `model: trade_ratio`");
+            return require_option(
+                self.method != Sharing::Midpoint,
+                "method",
+                "another than `midpoint`, which is for `model: trade_ratio`",
+            );
         }
         let is_plain = self.factors.values().all(|factor| matches!(factor, Shaped::Single(_)));
-        require_option(is_plain && (count == 4 || count == 5), "factors", "coefficients, import ratios, export shares and final use, after an optional rate")?;
-        require_option(!matches!(self.method, Sharing::NestedLeft | Sharing::NestedRight), "method", "another than the nested forms, which are for `model: product`")
+        require_option(
+            is_plain && (count == 4 || count == 5),
+            "factors",
+            "coefficients, import ratios, export shares and final use, after an optional rate",
+        )?;
+        require_option(
+            !matches!(self.method, Sharing::NestedLeft | Sharing::NestedRight),
+            "method",
+            "another than the nested forms, which are for `model: product`",
+        )
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
         match output {
-            "by_coefficient" if self.coefficients().is_none() => Some("it needs a factor that is an inverse"),
+            "by_coefficient" if self.coefficients().is_none() => {
+                Some("it needs a factor that is an inverse")
+            }
             "by_block" if self.blocks.is_none() => Some("it needs `blocks`"),
             _ => None,
         }
@@ -160,7 +182,8 @@ impl Op for Decompose {
 impl Model for Decompose {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let mut chain = Chain::read(self, sheet)?;
-        let (first, second) = (chain.result(sheet, 0)?, chain.result(sheet, orders::earlier(self.factors.len()))?);
+        let (first, second) =
+            (chain.result(sheet, 0)?, chain.result(sheet, orders::earlier(self.factors.len()))?);
         sheet.define("change", "", format!("{second} - {first}"))?;
         for (word, label) in [("over", &self.over), ("from", &self.from), ("to", &self.to)] {
             sheet.labels(word, &[label]);
@@ -169,10 +192,16 @@ impl Model for Decompose {
         let mut columns = Vec::new();
         for (factor, name) in self.factors.keys().enumerate() {
             let effect = match self.midpoint_change(factor) {
-                Some(change) => self.mean_over(sheet, factor, |sheet, ends| chain.through_inverse(sheet, factor, &change, ends, &[]))?,
+                Some(change) => self.mean_over(sheet, factor, |sheet, ends| {
+                    chain.through_inverse(sheet, factor, &change, ends, &[])
+                })?,
                 None => {
                     let terms = self.weights(factor).into_iter().map(|(state, weight)| {
-                        Ok(format!("{weight} * ({} - {})", chain.result(sheet, state | 1 << factor)?, chain.result(sheet, state)?))
+                        Ok(format!(
+                            "{weight} * ({} - {})",
+                            chain.result(sheet, state | 1 << factor)?,
+                            chain.result(sheet, state)?
+                        ))
                     });
                     let terms = terms.collect::<Result<Vec<_>>>()?;
                     add_up(sheet, terms)?
@@ -185,24 +214,44 @@ impl Model for Decompose {
         let stacked = format!("stack(factor, {})", columns.join(", "));
         let result_dims = sheet.value("change")?.dims().to_vec();
         sheet.dims("kept", &result_dims);
-        sheet.define("effects", "", if result_dims.is_empty() { stacked } else { format!("reorder({stacked}, $kept)") })?;
+        sheet.define(
+            "effects",
+            "",
+            if result_dims.is_empty() { stacked } else { format!("reorder({stacked}, $kept)") },
+        )?;
         sheet.define("shares", "effect over change", "divide(effects, change, none)")?;
-        sheet.check("the effects add up to the change", format!("{first} + sum(effects, factor)"), &second)?;
+        sheet.check(
+            "the effects add up to the change",
+            format!("{first} + sum(effects, factor)"),
+            &second,
+        )?;
 
         let Some(factor) = self.coefficients() else { return Ok(()) };
         let change = format!("(second_{factor} - first_{factor})");
         if sheet.wants(&["by_coefficient"]) {
-            let influence = self.mean_over(sheet, factor, |sheet, ends| chain.influence(sheet, factor, ends))?;
-            sheet.define("by_coefficient", "change of the coefficient times its influence", format!("{change} * ({influence})"))?;
+            let influence =
+                self.mean_over(sheet, factor, |sheet, ends| chain.influence(sheet, factor, ends))?;
+            sheet.define(
+                "by_coefficient",
+                "change of the coefficient times its influence",
+                format!("{change} * ({influence})"),
+            )?;
             let slack = 1e-9 * sheet.number("sum(abs(levels))")?;
-            sheet.check_within("the coefficients' effects add up to their factor's", ["sum(by_coefficient)", &format!("sum(effect_{factor})")], slack)?;
+            sheet.check_within(
+                "the coefficients' effects add up to their factor's",
+                ["sum(by_coefficient)", &format!("sum(effect_{factor})")],
+                slack,
+            )?;
         }
         if let Some(blocks) = &self.blocks {
             let (table, given) = (sheet.value(&change)?, sheet.inputs.numbers(blocks)?);
-            let names = given.dims_except(&table.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
+            let names =
+                given.dims_except(&table.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
             sheet.listed("blocks", Some(blocks), &[table.dims(), &names].concat(), 0.0)?;
             let part = format!("{change} * blocks");
-            let effect = self.mean_over(sheet, factor, |sheet, ends| chain.through_inverse(sheet, factor, &part, ends, &names))?;
+            let effect = self.mean_over(sheet, factor, |sheet, ends| {
+                chain.through_inverse(sheet, factor, &part, ends, &names)
+            })?;
             sheet.define("by_block", "the effect of the block", effect)?;
         }
         Ok(())
@@ -213,14 +262,19 @@ impl Decompose {
     /// The factor that holds the coefficients of the first inverse.
     fn coefficients(&self) -> Option<usize> {
         match self.model {
-            Composition::Product => self.factors.values().position(|factor| matches!(factor, Shaped::Map(_))),
+            Composition::Product => {
+                self.factors.values().position(|factor| matches!(factor, Shaped::Map(_)))
+            }
             Composition::TradeRatio => self.factors.len().checked_sub(4),
         }
     }
 
     /// The factors that change together with `factor`: under `midpoint`, all three inside the inverse.
     fn moved_with(&self, factor: usize) -> usize {
-        let inside = self.coefficients().filter(|_| self.method == Sharing::Midpoint).map_or(0, |first| 0b111 << first);
+        let inside = self
+            .coefficients()
+            .filter(|_| self.method == Sharing::Midpoint)
+            .map_or(0, |first| 0b111 << first);
         if inside >> factor & 1 == 1 { inside } else { 1 << factor }
     }
 
@@ -231,9 +285,12 @@ impl Decompose {
             Sharing::Shapley => orders::shapley(factor, count),
             Sharing::Ordered => vec![(earlier, 1.0)],
             Sharing::PolarAverage => vec![(earlier, 0.5), (later, 0.5)],
-            Sharing::NestedRight => orders::at_means((factor + 1..count).map(|other| 1 << other).chain([earlier])),
+            Sharing::NestedRight => {
+                orders::at_means((factor + 1..count).map(|other| 1 << other).chain([earlier]))
+            }
             Sharing::NestedLeft | Sharing::Midpoint => {
-                let mut groups: Vec<usize> = (0..factor).map(|other| self.moved_with(other) & !moved).collect();
+                let mut groups: Vec<usize> =
+                    (0..factor).map(|other| self.moved_with(other) & !moved).collect();
                 groups.dedup();
                 orders::at_means(groups.into_iter().chain([later & !moved]))
             }
@@ -246,15 +303,24 @@ impl Decompose {
         let (i, r) = (a + 1, a + 2);
         match factor.checked_sub(a)? {
             0 => Some(format!("second_{a} - first_{a}")),
-            1 => Some(format!("diagonal((first_{i} - second_{i}) * (1 - (first_{r} + second_{r}) / 2))")),
-            2 => Some(format!("diagonal((second_{r} - first_{r}) * (1 + (first_{i} + second_{i}) / 2))")),
+            1 => Some(format!(
+                "diagonal((first_{i} - second_{i}) * (1 - (first_{r} + second_{r}) / 2))"
+            )),
+            2 => Some(format!(
+                "diagonal((second_{r} - first_{r}) * (1 + (first_{i} + second_{i}) / 2))"
+            )),
             _ => None,
         }
     }
 
     /// The weighted mean of `term` over the states of the method and the forms of the inverse. It gets
     /// the states of the inverses to the left and to the right of the change.
-    fn mean_over<'a>(&self, sheet: &mut Sheet<'a>, factor: usize, mut term: impl FnMut(&mut Sheet<'a>, [usize; 2]) -> Result<String>) -> Result<String> {
+    fn mean_over<'a>(
+        &self,
+        sheet: &mut Sheet<'a>,
+        factor: usize,
+        mut term: impl FnMut(&mut Sheet<'a>, [usize; 2]) -> Result<String>,
+    ) -> Result<String> {
         let mut terms = Vec::new();
         for (start, weight) in self.weights(factor) {
             let end = start | self.moved_with(factor);

@@ -153,11 +153,18 @@ enum Deficit {
 impl Op for GdpContributions {
     const NAME: &'static str = "gdp_contributions";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("contributions", "GDP by industry and final use; each dimension also has the label `unallocated`."),
+        Output::new(
+            "contributions",
+            "GDP by industry and final use; each dimension also has the label `unallocated`.",
+        ),
         Output::new("by_use", "Its column sums."),
         Output::new("by_industry", "Its row sums."),
         Output::new("per_value_added", "Each industry's contribution over its value added."),
-        Output::new("bridge", "By `item` and use, from `final_use` at purchasers' prices to `value_added` and `contribution`."),
+        Output::new(
+            "bridge",
+            "By `item` and use, from `final_use` at purchasers' prices to `value_added` and \
+             `contribution`.",
+        ),
         Output::new("official", "The usual presentation: each final use, and minus all `imports`."),
         Output::new("generated_output", "`G`, by industry and final use."),
         Output::new("requirements", "`R`, by industry and product.").costly(),
@@ -165,9 +172,19 @@ impl Op for GdpContributions {
 
     fn validate(&self) -> Result<()> {
         BALANCE.stated(self.abs_tol, self.rel_tol)?;
-        refuse_keys(self.supply.is_some() && self.output.is_some(), "output", "give `supply` or `output`, not both")?;
-        require_keys(self.supply.is_some() || self.output.is_some(), "it needs `supply`, or `output` for a symmetric table")?;
-        require_keys(self.taxes_on_imports.is_some() == self.final_taxes_on_imports.is_some(), "give both `taxes_on_imports` and `final_taxes_on_imports`, or neither")
+        refuse_keys(
+            self.supply.is_some() && self.output.is_some(),
+            "output",
+            "give `supply` or `output`, not both",
+        )?;
+        require_keys(
+            self.supply.is_some() || self.output.is_some(),
+            "it needs `supply`, or `output` for a symmetric table",
+        )?;
+        require_keys(
+            self.taxes_on_imports.is_some() == self.final_taxes_on_imports.is_some(),
+            "give both `taxes_on_imports` and `final_taxes_on_imports`, or neither",
+        )
     }
 
     on_sheet!();
@@ -175,20 +192,45 @@ impl Op for GdpContributions {
 
 impl Model for GdpContributions {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        let optional = [&self.supply, &self.output, &self.imported_flows, &self.imported_final_use, &self.taxes, &self.final_taxes, &self.taxes_on_imports, &self.final_taxes_on_imports, &self.value_added];
-        let money = [&[Some(&self.flows), Some(&self.final_use)][..], &optional.map(Option::as_ref)].concat();
-        sheet.share_unit(&money, &["contributions", "by_use", "by_industry", "bridge", "official", "generated_output"])?;
+        let optional = [
+            &self.supply,
+            &self.output,
+            &self.imported_flows,
+            &self.imported_final_use,
+            &self.taxes,
+            &self.final_taxes,
+            &self.taxes_on_imports,
+            &self.final_taxes_on_imports,
+            &self.value_added,
+        ];
+        let money =
+            [&[Some(&self.flows), Some(&self.final_use)][..], &optional.map(Option::as_ref)]
+                .concat();
+        sheet.share_unit(
+            &money,
+            &["contributions", "by_use", "by_industry", "bridge", "official", "generated_output"],
+        )?;
         let tolerance = BALANCE.stated(self.abs_tol, self.rel_tol)?;
-        let supply = self.supply.as_ref().map_or_else(|| Supply::Output(self.output.as_ref().unwrap_or(&self.flows)), Supply::Table);
+        let supply = self.supply.as_ref().map_or_else(
+            || Supply::Output(self.output.as_ref().unwrap_or(&self.flows)),
+            Supply::Table,
+        );
         let tables = SupplyUse::read(sheet, supply, &self.flows, &self.final_use, tolerance)?;
-        require_keys(!tables.uses.is_empty(), "`final_use` needs a dimension for the kinds of use")?;
+        require_keys(
+            !tables.uses.is_empty(),
+            "`final_use` needs a dimension for the kinds of use",
+        )?;
         sheet.dims("k", &tables.uses);
         tables.market_shares(sheet, self.primary_industry.as_ref())?;
         let is_split = self.read_imports_and_taxes(sheet, &tables)?;
         sheet.define("margin", "output less inputs", "g - sum(U, $p) - Um_total - Tu_total")?;
         if let Some(value_added) = &self.value_added {
             tables.by_industry(sheet, "v", value_added, false)?;
-            sheet.require_balance("an industry's inputs and value added equal its output", ["g - margin + v", "g"], tolerance)?;
+            sheet.require_balance(
+                "an industry's inputs and value added equal its output",
+                ["g - margin + v", "g"],
+                tolerance,
+            )?;
         } else {
             sheet.define("v", "value added", "margin")?;
         }
@@ -197,38 +239,85 @@ impl Model for GdpContributions {
         self.generate(sheet, &tables)?;
         sheet.define("generated_output", "", "rename(G, $i_out)")?;
         let negative = |cells| format!("the output generated is negative for {cells}");
-        sheet.warn_where("negative_output", "G < -1e-9 * max(abs(G)) and min(Y, $p) >= 0", &["G"], negative)?;
+        sheet.warn_where(
+            "negative_output",
+            "G < -1e-9 * max(abs(G)) and min(Y, $p) >= 0",
+            &["G"],
+            negative,
+        )?;
         sheet.define("N", "the share of the industry that serves the use", "divide(G, g, 0)")?;
         sheet.define("f", "final use at purchasers' prices", "sum(Y, $p) + Ym_total + Ty_total")?;
         sheet.define("w", "indirect imports", "sum(Um_total * N, $i)")?;
         sheet.define("imports", "all imports", "sum(Um_total) + sum(Ym_total)")?;
-        sheet.check("final output is value added, imports and taxes on inputs", "sum((margin + Tu_total) * N, $i) + w", "sum(Y, $p)")?;
+        sheet.check(
+            "final output is value added, imports and taxes on inputs",
+            "sum((margin + Tu_total) * N, $i) + w",
+            "sum(Y, $p)",
+        )?;
         self.allocate(sheet, &tables)?;
         sheet.define("by_use", "", "sum(contributions, $industries)")?;
         sheet.define("by_industry", "", "sum(contributions, $k)")?;
-        sheet.define("per_value_added", "contribution over value added", "rename(divide(sum(K, $k), v, none), $i_out)")?;
+        sheet.define(
+            "per_value_added",
+            "contribution over value added",
+            "rename(divide(sum(K, $k), v, none), $i_out)",
+        )?;
 
         let parts = if is_split {
-            "tax_final_domestic=sum(Ty - Ty_m, $p), tax_final_imported=sum(Ty_m, $p), final_output=sum(Y, $p), indirect_imports=w, \
-             tax_input_domestic=sum(sum(Tu - Tu_m, $p) * N, $i), tax_input_imported=sum(sum(Tu_m, $p) * N, $i)"
+            "tax_final_domestic=sum(Ty - Ty_m, $p), tax_final_imported=sum(Ty_m, $p), \
+             final_output=sum(Y, $p), indirect_imports=w, tax_input_domestic=sum(sum(Tu - Tu_m, \
+             $p) * N, $i), tax_input_imported=sum(sum(Tu_m, $p) * N, $i)"
         } else {
-            "tax_final=Ty_total, final_output=sum(Y, $p), indirect_imports=w, tax_input=sum(Tu_total * N, $i)"
+            "tax_final=Ty_total, final_output=sum(Y, $p), indirect_imports=w, \
+             tax_input=sum(Tu_total * N, $i)"
         };
-        sheet.define("bridge", "", format!("stack(item, final_use=f, direct_imports=Ym_total, {parts}, value_added=sum(v * N, $i), contribution=sum(K, $i) + final_buyers)"))?;
+        sheet.define(
+            "bridge",
+            "",
+            format!(
+                "stack(item, final_use=f, direct_imports=Ym_total, {parts}, value_added=sum(v * \
+                 N, $i), contribution=sum(K, $i) + final_buyers)"
+            ),
+        )?;
         let (regions, last) = tables.uses.split_at(tables.uses.len() - 1);
         sheet.dims("last_use", last);
         let uses = sheet.summed_to("f", regions, &[]);
-        sheet.define("official", "", format!("concat($last_use, {uses}, stack($last_use, imports=-imports))"))?;
+        sheet.define(
+            "official",
+            "",
+            format!("concat($last_use, {uses}, stack($last_use, imports=-imports))"),
+        )?;
 
-        let imbalance = sheet.number("sum(abs(used - q)) + sum(abs(v - margin)) + sum((abs(v) + abs(Um_total) + Tu_size) * abs(sum(N, $k) - 1))")?;
+        let imbalance = sheet.number(
+            "sum(abs(used - q)) + sum(abs(v - margin)) + sum((abs(v) + abs(Um_total) + Tu_size) * \
+             abs(sum(N, $k) - 1))",
+        )?;
         let slack = imbalance + 1e-9 * sheet.number("sum(abs(f))")?;
         if slack > 2.0 * (slack - imbalance) {
-            sheet.audit.note("imbalance", format!("the gaps in the data can move the total by up to {}", number::seen(imbalance)));
+            sheet.audit.note(
+                "imbalance",
+                format!(
+                    "the gaps in the data can move the total by up to {}",
+                    number::seen(imbalance)
+                ),
+            );
         }
-        sheet.check_within("the table adds up to value added and taxes", ["sum(contributions)", "sum(v) + sum(Tu_total) + sum(Ty_total)"], slack)?;
-        sheet.check_within("the table adds up to final use less imports", ["sum(contributions)", "sum(official)"], slack)?;
+        sheet.check_within(
+            "the table adds up to value added and taxes",
+            ["sum(contributions)", "sum(v) + sum(Tu_total) + sum(Ty_total)"],
+            slack,
+        )?;
+        sheet.check_within(
+            "the table adds up to final use less imports",
+            ["sum(contributions)", "sum(official)"],
+            slack,
+        )?;
         if self.variant == TaxVariant::Attribution {
-            sheet.check("each column is final use less its imports", "sum(K + (margin - v) * N, $i) + final_buyers", "f - Ym_total - w")?;
+            sheet.check(
+                "each column is final use less its imports",
+                "sum(K + (margin - v) * N, $i) + final_buyers",
+                "f - Ym_total - w",
+            )?;
         }
         Ok(())
     }
@@ -239,20 +328,53 @@ impl GdpContributions {
     fn generate(&self, sheet: &mut Sheet, tables: &SupplyUse) -> Result<()> {
         sheet.define("B", "input coefficient", "divide(U, g, 0)")?;
         if self.supply.is_some() && self.technology == Technology::ProductMix {
-            tables.invert(sheet, "R", "output less inputs (C - B)", "C - B", "`technology: market_share` works for any shape.")?;
-            let negative = |cells| format!("a unit of final demand needs negative output, by industry and product: {cells}");
+            tables.invert(
+                sheet,
+                "R",
+                "output less inputs (C - B)",
+                "C - B",
+                "`technology: market_share` works for any shape.",
+            )?;
+            let negative = |cells| {
+                format!(
+                    "a unit of final demand needs negative output, by industry and product: \
+                     {cells}"
+                )
+            };
             sheet.warn_where("negative_requirements", "R < -1e-12", &["R"], negative)?;
             sheet.define("G", "requirements times final use", "sum(R * Y, $p)")?;
             sheet.define("whole", "", "sum(R * (q - sum(U, $i)), $p)")?;
         } else {
             let users: Vec<Dim> = tables.own_industries.iter().map(Dim::user_side).collect();
             sheet.renaming("i_across", &tables.own_industries, &users);
-            sheet.define("A", "industry by industry coefficient", "sum(D * rename(B, $i_across), $p)")?;
+            sheet.define(
+                "A",
+                "industry by industry coefficient",
+                "sum(D * rename(B, $i_across), $p)",
+            )?;
             let system = sheet.system("A").map_err(self.flows.blame())?;
-            sheet.solve("G", "the output generated", &system, Side::Quantities, "sum(D * Y, $p)")?;
-            sheet.solve("whole", "the output for all final use", &system, Side::Quantities, "sum(D * (q - sum(U, $i)), $p)")?;
+            sheet.solve(
+                "G",
+                "the output generated",
+                &system,
+                Side::Quantities,
+                "sum(D * Y, $p)",
+            )?;
+            sheet.solve(
+                "whole",
+                "the output for all final use",
+                &system,
+                Side::Quantities,
+                "sum(D * (q - sum(U, $i)), $p)",
+            )?;
             if sheet.wants(&["requirements"]) {
-                sheet.solve("R", "the output for a unit of the product", &system, Side::Quantities, "D")?;
+                sheet.solve(
+                    "R",
+                    "the output for a unit of the product",
+                    &system,
+                    Side::Quantities,
+                    "D",
+                )?;
             }
         }
         if sheet.wants(&["requirements"]) {

@@ -140,7 +140,10 @@ impl<'a> Sheet<'a> {
         let more = self.by_sector("F", input)?;
         self.refuse(&format!("F != 0 and {output} == 0"), &["F"], |cells| {
             let message = format!("there is no output to carry the satellites of {cells}");
-            input.blame()(Diagnostic::new("satellite_without_output", message).help("Move these amounts to another sector, or set them to zero with an `override` step."))
+            input.blame()(Diagnostic::new("satellite_without_output", message).help(
+                "Move these amounts to another sector, or set them to zero with an `override` \
+                 step.",
+            ))
         })?;
         self.define("rates", "rate per unit of output", format!("divide(F, {output}, 0)"))?;
         Ok(more)

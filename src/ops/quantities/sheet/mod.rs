@@ -313,7 +313,13 @@ impl<'a> Sheet<'a> {
                 number::seen(triples[at].1)
             )
         });
-        Err(Diagnostic::new("unbalanced_accounts", format!("the rule that {rule} fails for {}", text::join_up_to(named, 8)))
-            .help("Look for a row or column that is absent or counted twice. If the gaps come from rounding, allow them with `rel_tol` or `abs_tol`."))
+        Err(Diagnostic::new(
+            "unbalanced_accounts",
+            format!("the rule that {rule} fails for {}", text::join_up_to(named, 8)),
+        )
+        .help(
+            "Look for a row or column that is absent or counted twice. If the gaps come from \
+             rounding, allow them with `rel_tol` or `abs_tol`.",
+        ))
     }
 }

@@ -4,9 +4,9 @@ mod shares;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::shape::unit_of;
 use crate::data::{Audit, Cell, Diagnostic, Result, Term};
 use crate::methods::regional::Decay;
+use crate::ops::shape::unit_of;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Estimates who ships to whom, from each region's outflows and inflows.
@@ -112,16 +112,35 @@ impl Op for InterregionalTrade {
     ];
 
     fn validate(&self) -> Result<()> {
-        let of_gravity = [self.distance.is_some(), self.beta.is_some(), self.mean_distance.is_some(), self.balance == Fit::Insd];
+        let of_gravity = [
+            self.distance.is_some(),
+            self.beta.is_some(),
+            self.mean_distance.is_some(),
+            self.balance == Fit::Insd,
+        ];
         let of_shares = [self.export_shares.is_some(), self.residual.is_some()];
         let (code, message) = match (&self.method, of_gravity, of_shares) {
             (Method::Shares, [false, false, false, false], [true, true]) => return Ok(()),
-            (Method::Shares, _, [true, true]) => ("conflicting_keys", "`method: shares` takes no `distance`, `beta`, `mean_distance` or `balance`"),
-            (Method::Shares, ..) => ("missing_key", "`method: shares` needs `export_shares` and `residual`"),
-            (_, _, [true, _] | [_, true]) => ("conflicting_keys", "`export_shares` and `residual` need `method: shares`"),
+            (Method::Shares, _, [true, true]) => (
+                "conflicting_keys",
+                "`method: shares` takes no `distance`, `beta`, `mean_distance` or `balance`",
+            ),
+            (Method::Shares, ..) => {
+                ("missing_key", "`method: shares` needs `export_shares` and `residual`")
+            }
+            (_, _, [true, _] | [_, true]) => {
+                ("conflicting_keys", "`export_shares` and `residual` need `method: shares`")
+            }
             (_, [false, ..], _) => ("missing_key", "`method: gravity` needs `distance`"),
-            (_, [_, true, true, _] | [_, _, true, true], _) => ("conflicting_keys", "`mean_distance` takes the place of `beta`, and needs `balance: ras`"),
-            (_, [_, false, false, _], _) if self.decay == Decay::Exponential => ("missing_key", "exponential decay depends on the unit of distance, so it needs `beta` or `mean_distance`"),
+            (_, [_, true, true, _] | [_, _, true, true], _) => (
+                "conflicting_keys",
+                "`mean_distance` takes the place of `beta`, and needs `balance: ras`",
+            ),
+            (_, [_, false, false, _], _) if self.decay == Decay::Exponential => (
+                "missing_key",
+                "exponential decay depends on the unit of distance, so it needs `beta` or \
+                 `mean_distance`",
+            ),
             _ => return Ok(()),
         };
         Err(Diagnostic::new(code, message))
@@ -133,7 +152,8 @@ impl Op for InterregionalTrade {
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let unit = unit_of(**step, &[Some(&self.outflows), Some(&self.inflows)])?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| ["flows", "prior"].contains(&output));
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| ["flows", "prior"].contains(&output));
         Ok(())
     }
 
@@ -150,14 +170,26 @@ impl InterregionalTrade {
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         match (&self.distance, &self.export_shares, &self.residual) {
             (Some(distance), ..) => self.by_gravity(&mut sheet, distance, audit)?,
-            (_, Some(shares), Some(residual)) => self.by_shares(&mut sheet, shares, residual, audit)?,
+            (_, Some(shares), Some(residual)) => {
+                self.by_shares(&mut sheet, shares, residual, audit)?
+            }
             _ => self.validate()?,
         }
         match sheet.findings("flows < -1e-9 * sum(abs(flows), $r, $to_r)", &["flows"])? {
-            Some(cells) if self.allow_negative => audit.warn("negative_trade", format!("the flows are negative for {cells}")),
+            Some(cells) if self.allow_negative => {
+                audit.warn("negative_trade", format!("the flows are negative for {cells}"))
+            }
             Some(cells) => {
-                let help = if self.method == Method::Shares { "The shares send a region more than its inflows: lower them." } else { "Use `balance: ras`, or say `allow_negative: true`." };
-                return Err(Diagnostic::new("negative_trade", format!("the flows would be negative for {cells}")).help(help));
+                let help = if self.method == Method::Shares {
+                    "The shares send a region more than its inflows: lower them."
+                } else {
+                    "Use `balance: ras`, or say `allow_negative: true`."
+                };
+                return Err(Diagnostic::new(
+                    "negative_trade",
+                    format!("the flows would be negative for {cells}"),
+                )
+                .help(help));
             }
             None => {}
         }

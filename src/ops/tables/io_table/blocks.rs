@@ -1,7 +1,9 @@
 //! The blocks of a table, each a sum over some of its cells, and the identities between them.
 
 use super::accounts::{Accounts, COLUMNS, ROWS, Role};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, cell_count, number};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, cell_count, number,
+};
 
 /// For each label of a dimension, the rows or columns that it sums. A side without a dimension
 /// has one such list.
@@ -40,13 +42,16 @@ impl Block {
     /// The offsets in the table of the cells that make up one of the block.
     fn sources(&self, table: &Array, offset: usize) -> impl Iterator<Item = usize> {
         let (count, width) = (self.columns.lines.len(), table.dims()[COLUMNS].len());
-        let (rows, columns) = (&self.rows.lines[offset / count], &self.columns.lines[offset % count]);
+        let (rows, columns) =
+            (&self.rows.lines[offset / count], &self.columns.lines[offset % count]);
         rows.iter().flat_map(move |row| columns.iter().map(move |column| row * width + column))
     }
 
     pub fn array(&self, table: &Array) -> Result<Array> {
         let dims = self.dims();
-        let value = |offset| self.factor * number::sum(self.sources(table, offset).map(|at| table.values()[at]));
+        let value = |offset| {
+            self.factor * number::sum(self.sources(table, offset).map(|at| table.values()[at]))
+        };
         let values = (0..cell_count(&dims)?).map(value).collect();
         table.rebuilt(dims, values)
     }
@@ -55,16 +60,27 @@ impl Block {
     fn complete(&self, table: &Array) -> Result<Vec<f64>> {
         let values = self.array(table)?.values().to_vec();
         let gap = values.iter().position(|value| !value.is_finite());
-        let Some(at) = gap.and_then(|gap| self.sources(table, gap).find(|&at| !table.values()[at].is_finite())) else {
+        let Some(at) = gap
+            .and_then(|gap| self.sources(table, gap).find(|&at| !table.values()[at].is_finite()))
+        else {
             return Ok(values);
         };
-        Err(Diagnostic::new("missing_cell", format!("`table` has no finite value{}", table.cell(at).phrase())).help(
-            "If absent cells mean zero, say `missing: zero` on the source. A confidential cell needs \
-             an estimate, set with an `override` step.",
+        Err(Diagnostic::new(
+            "missing_cell",
+            format!("`table` has no finite value{}", table.cell(at).phrase()),
+        )
+        .help(
+            "If absent cells mean zero, say `missing: zero` on the source. A confidential cell \
+             needs an estimate, set with an `override` step.",
         ))
     }
 
-    pub fn explain(&self, table: &Array, cell: &Cell, term: impl Fn(&Cell) -> Result<Term>) -> Result<Term> {
+    pub fn explain(
+        &self,
+        table: &Array,
+        cell: &Cell,
+        term: impl Fn(&Cell) -> Result<Term>,
+    ) -> Result<Term> {
         if self.factor.is_nan() {
             return Ok(Term::constant(MISSING).labelled("not in the published table"));
         }
@@ -101,7 +117,10 @@ impl<'a> Blocks<'a> {
     }
 
     fn sector_rows(&self) -> Side {
-        Side { dim: Some(self.sector.clone()), lines: self.accounts.sectors.iter().map(|s| vec![s.row]).collect() }
+        Side {
+            dim: Some(self.sector.clone()),
+            lines: self.accounts.sectors.iter().map(|s| vec![s.row]).collect(),
+        }
     }
 
     fn imported_rows(&self) -> Side {
@@ -110,13 +129,18 @@ impl<'a> Blocks<'a> {
     }
 
     fn sector_columns(&self, dim: Dim) -> Side {
-        Side { dim: Some(dim), lines: self.accounts.sectors.iter().map(|s| vec![s.column]).collect() }
+        Side {
+            dim: Some(dim),
+            lines: self.accounts.sectors.iter().map(|s| vec![s.column]).collect(),
+        }
     }
 
     /// One label for each line with `role`; if there is none, the one label `name`.
     fn listed(&self, side: usize, role: Role, name: &str) -> Side {
         match self.having(side, role) {
-            lines if lines.is_empty() => Side { dim: Some(Dim::of(name, [name])), lines: vec![lines] },
+            lines if lines.is_empty() => {
+                Side { dim: Some(Dim::of(name, [name])), lines: vec![lines] }
+            }
             lines => Side {
                 dim: Some(self.table.dims()[side].take(&lines).renamed(name)),
                 lines: lines.into_iter().map(|line| vec![line]).collect(),
@@ -134,7 +158,9 @@ impl<'a> Blocks<'a> {
 
     fn inputs(&self) -> Block {
         let primary = [self.having(ROWS, Role::Taxes), self.having(ROWS, Role::ValueAdded)];
-        self.by_user([self.sector_rows().lines.concat(), self.import_rows(), primary.concat()].concat())
+        self.by_user(
+            [self.sector_rows().lines.concat(), self.import_rows(), primary.concat()].concat(),
+        )
     }
 
     /// The columns of intermediate and final use.
@@ -147,31 +173,41 @@ impl<'a> Blocks<'a> {
     fn imports_in_flows(&self) -> Block {
         match self.having(COLUMNS, Role::ProductImports) {
             columns if columns.is_empty() => self.by_user(self.having(ROWS, Role::ProductImports)),
-            columns => Block { factor: -1.0, ..Block::of(self.sector_rows(), Side::summing(columns)) },
+            columns => {
+                Block { factor: -1.0, ..Block::of(self.sector_rows(), Side::summing(columns)) }
+            }
         }
     }
 
     pub fn named(&self, output: &str) -> Block {
         let has = |side, role| !self.having(side, role).is_empty();
-        let lists_imports = self.accounts.sectors.iter().any(|sector| sector.imported_row.is_some());
-        let has_total_flows = !lists_imports && (has(ROWS, Role::ProductImports) || has(COLUMNS, Role::ProductImports));
+        let lists_imports =
+            self.accounts.sectors.iter().any(|sector| sector.imported_row.is_some());
+        let has_total_flows = !lists_imports
+            && (has(ROWS, Role::ProductImports) || has(COLUMNS, Role::ProductImports));
         let has_value_added = has(ROWS, Role::ValueAdded);
-let is_domestic = has_value_added && !has_total_flows && !self.accounts.hides_imports;
+        let is_domestic = has_value_added && !has_total_flows && !self.accounts.hides_imports;
         let users = || self.sector_columns(self.sector.user_side());
         let final_uses = || self.listed(COLUMNS, Role::FinalUse, "use");
         match output {
             "flows" => Block::of(self.sector_rows(), users()),
-            "final_use" => Block::of(self.sector_rows(), final_uses()).given_if(has(COLUMNS, Role::FinalUse)),
+            "final_use" => {
+                Block::of(self.sector_rows(), final_uses()).given_if(has(COLUMNS, Role::FinalUse))
+            }
             "output" if has(ROWS, Role::Output) => self.by_user(self.having(ROWS, Role::Output)),
             "output" => self.inputs().given_if(has_value_added),
             "value_added" => {
                 let components = self.listed(ROWS, Role::ValueAdded, "component");
-                Block::of(components, self.sector_columns(self.sector.clone())).given_if(has_value_added)
+                Block::of(components, self.sector_columns(self.sector.clone()))
+                    .given_if(has_value_added)
             }
             "imports" => self.by_user(self.import_rows()).given_if(is_domestic),
             "taxes" => self.by_user(self.having(ROWS, Role::Taxes)).given_if(has_value_added),
-            "final_imports" => Block::of(Side::summing(self.import_rows()), final_uses()).given_if(is_domestic),
-            "final_taxes" => Block::of(Side::summing(self.having(ROWS, Role::Taxes)), final_uses()).given_if(has_value_added),
+            "final_imports" => {
+                Block::of(Side::summing(self.import_rows()), final_uses()).given_if(is_domestic)
+            }
+            "final_taxes" => Block::of(Side::summing(self.having(ROWS, Role::Taxes)), final_uses())
+                .given_if(has_value_added),
             "product_imports" if lists_imports => Block::of(self.imported_rows(), self.uses()),
             "product_imports" => self.imports_in_flows().given_if(has_total_flows),
             "imported_flows" => Block::of(self.imported_rows(), users()).given_if(lists_imports),
@@ -185,28 +221,46 @@ let is_domestic = has_value_added && !has_total_flows && !self.accounts.hides_im
         let used = Block::of(self.sector_rows(), self.uses()).complete(table)?;
         let mut identities = Vec::new();
         if !output.factor.is_nan() {
-            let (output, imports) = (output.complete(table)?, self.imports_in_flows().complete(table)?);
-            let supply = output.iter().zip(imports).map(|(output, imports)| output + imports).collect();
+            let (output, imports) =
+                (output.complete(table)?, self.imports_in_flows().complete(table)?);
+            let supply =
+                output.iter().zip(imports).map(|(output, imports)| output + imports).collect();
             if self.accounts.hides_imports {
-let text = "The table has no row of imports, so its flows are taken to include them and its rows are not checked against output.";
-audit.warn("imports_unknown", text);
-} else { identities.push(("intermediate and final use equal supply", used.clone(), supply)); }
-            if self.having(ROWS, Role::Output).is_empty() {
-                audit.note("output_summed", "The table has no output row, so output is the sum of each column.");
+                let text = "The table has no row of imports, so its flows are taken to include \
+                            them and its rows are not checked against output.";
+                audit.warn("imports_unknown", text);
             } else {
-                identities.push(("inputs and value added equal output", self.inputs().complete(table)?, output));
+                identities.push(("intermediate and final use equal supply", used.clone(), supply));
+            }
+            if self.having(ROWS, Role::Output).is_empty() {
+                audit.note(
+                    "output_summed",
+                    "The table has no output row, so output is the sum of each column.",
+                );
+            } else {
+                identities.push((
+                    "inputs and value added equal output",
+                    self.inputs().complete(table)?,
+                    output,
+                ));
             }
         }
         if !total_use.is_empty() {
-            let total_use = Block::of(self.sector_rows(), Side::summing(total_use)).complete(table)?;
+            let total_use =
+                Block::of(self.sector_rows(), Side::summing(total_use)).complete(table)?;
             identities.push(("intermediate and final use equal total use", used, total_use));
         }
         if identities.is_empty() {
             return Err(Diagnostic::new("no_balance", "nothing shows whether the table balances")
-                .help("Name the rows of `output` or `value_added`, or the column of `total_use`."));
+                .help(
+                    "Name the rows of `output` or `value_added`, or the column of `total_use`.",
+                ));
         }
         for (name, actual, expected) in identities {
-            let triples = actual.iter().zip(&expected).map(|(&actual, &expected)| (actual, expected, expected));
+            let triples = actual
+                .iter()
+                .zip(&expected)
+                .map(|(&actual, &expected)| (actual, expected, expected));
             let sector = |at: usize| format!("`{}`", self.sector.labels.get(at));
             audit.verify(name, self.accounts.tolerance, triples, sector).map_err(|error| {
                 error.help(
@@ -225,7 +279,10 @@ pub fn rounding(table: &Array) -> f64 {
         let off = |value: &f64| ((value * scale).round() - value * scale).abs() > 1e-4;
         !table.values().iter().any(off)
     };
-    let unit = [1.0, 1e1, 1e2, 1e3, 1e4].into_iter().find(|&scale| is_multiple(scale)).map_or(0.0, f64::recip);
+    let unit = [1.0, 1e1, 1e2, 1e3, 1e4]
+        .into_iter()
+        .find(|&scale| is_multiple(scale))
+        .map_or(0.0, f64::recip);
     let terms = table.dims().iter().map(Dim::len).max().unwrap_or(0) as f64;
     let largest = table.largest();
     (unit * terms / 2.0).min(1e-3 * largest).max(1e-7 * largest)

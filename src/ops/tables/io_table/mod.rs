@@ -150,9 +150,13 @@ impl IoTable {
 
     fn accounts(&self, table: &Array, audit: &mut Audit) -> Result<Accounts> {
         if table.dims().len() != 2 {
-            let message = format!("`table` has {}, but needs rows and columns", dim_names(table.dims()));
+            let message =
+                format!("`table` has {}, but needs rows and columns", dim_names(table.dims()));
             return Err(Diagnostic::new("dimensions_mismatch", message)
-                .help("Pick a label of any other dimension, or use `for_each`; merge(x, ...) joins two.")
+                .help(
+                    "Pick a label of any other dimension, or use `for_each`; merge(x, ...) joins \
+                     two.",
+                )
                 .at_argument("table"));
         }
         let rounding = Tolerance { abs_tol: blocks::rounding(table), rel_tol: 1e-6 };
@@ -172,7 +176,8 @@ impl Op for IoTable {
         Output::new("final_imports", "Imports for final use, on [use]."),
         Output::new("final_taxes", "Net taxes on products for final use, on [use]."),
         Output::new("product_imports", "Imports of each product, on [sector]."),
-        Output::new("imported_flows", "Imported intermediate flows, on [sector, to_sector].").costly(),
+        Output::new("imported_flows", "Imported intermediate flows, on [sector, to_sector].")
+            .costly(),
         Output::new("imported_final_use", "Imported final use, on [sector, use].").costly(),
     ];
 
@@ -189,7 +194,9 @@ impl Op for IoTable {
     fn run(&self, step: &mut Step) -> Result<()> {
         let table = step.array(&self.table)?;
         let mut accounts = self.accounts(table, &mut step.audit)?;
-        Blocks::new(table, &accounts, self.dimension()).verify(&mut step.audit).map_err(self.table.blame())?;
+        Blocks::new(table, &accounts, self.dimension())
+            .verify(&mut step.audit)
+            .map_err(self.table.blame())?;
         accounts.drop_sectors(&self.drop, table, &mut step.audit)?;
         let blocks = Blocks::new(table, &accounts, self.dimension());
         for output in Self::OUTPUTS {

@@ -23,7 +23,14 @@ const FINAL_USE: Known = Known(
     false,
     &[
         Known(&["P3"], false, &[leaf(&["P3_S14"]), leaf(&["P3_S15"]), leaf(&["P3_S13"])]),
-        Known(&["P5"], false, &[leaf(&["P51G", "P51"]), Known(&["P5M", "P52_P53"], true, &[leaf(&["P52"]), leaf(&["P53"])])]),
+        Known(
+            &["P5"],
+            false,
+            &[
+                leaf(&["P51G", "P51"]),
+                Known(&["P5M", "P52_P53"], true, &[leaf(&["P52"]), leaf(&["P53"])]),
+            ],
+        ),
         Known(&["P6"], true, &trade(&["P6_B0", "P6_S21"], &["P6_D0", "P6_S22"])),
     ],
 );
@@ -38,7 +45,8 @@ const VALUE_ADDED: Known = Known(
     ],
 );
 
-const PRODUCT_IMPORTS: Known = Known(&["P7"], true, &trade(&["P7_B0", "P7_S21"], &["P7_D0", "P7_S22"]));
+const PRODUCT_IMPORTS: Known =
+    Known(&["P7"], true, &trade(&["P7_B0", "P7_S21"], &["P7_D0", "P7_S22"]));
 
 const fn trade(within_eu: &'static [&'static str], beyond: &'static [&'static str]) -> [Known; 2] {
     [leaf(within_eu), leaf(beyond)]
@@ -60,10 +68,15 @@ fn eurostat_role(side: usize, code: &str) -> Option<Role> {
 
 pub fn eurostat(lines: &Lines, detail: Detail, roles: &mut Roles, audit: &mut Audit) -> Result<()> {
     let dims = lines.table.dims();
-    let known = [(COLUMNS, &FINAL_USE, Role::FinalUse), (ROWS, &VALUE_ADDED, Role::ValueAdded), (ROWS, &PRODUCT_IMPORTS, Role::ProductImports)];
+    let known = [
+        (COLUMNS, &FINAL_USE, Role::FinalUse),
+        (ROWS, &VALUE_ADDED, Role::ValueAdded),
+        (ROWS, &PRODUCT_IMPORTS, Role::ProductImports),
+    ];
     for (side, known, role) in known {
         let group = known_group(known, lines.table, side, roles);
-        for &(side, at) in lines.partition(&group, audit).iter().flat_map(|counted| &counted.lines) {
+        for &(side, at) in lines.partition(&group, audit).iter().flat_map(|counted| &counted.lines)
+        {
             // Zeros are what a source makes of a row that this kind of table does not have.
             if side == COLUMNS || group_is_filled(lines, &group) {
                 roles[side][at] = Some(role.clone());
@@ -75,13 +88,23 @@ pub fn eurostat(lines: &Lines, detail: Detail, roles: &mut Roles, audit: &mut Au
         let mut strangers = Vec::new();
         for (at, label) in dims[side].labels.iter().enumerate() {
             let code = label.trim_start_matches("CPA_");
-// National accounts codes such as `D39` are spelt like industries, but stand on one side only.
-let other = &dims[1 - side].labels;
-let is_product = code != label || other.contains(code) || other.contains(&format!("CPA_{code}"));
-match (&roles[side][at], eurostat_role(side, label), Coverage::parse(code).filter(|_| is_product)) {
+            // National accounts codes such as `D39` are spelt like industries, but stand on one side only.
+            let other = &dims[1 - side].labels;
+            let is_product =
+                code != label || other.contains(code) || other.contains(&format!("CPA_{code}"));
+            match (
+                &roles[side][at],
+                eurostat_role(side, label),
+                Coverage::parse(code).filter(|_| is_product),
+            ) {
                 (Some(_), ..) => {}
-                (_, Some(role), _) => roles[side][at] = Some(if lines.is_filled(side, at) { role } else { Role::Ignored }),
-                (_, _, Some(coverage)) => products.entry(code).or_insert((coverage, Vec::new())).1.push((side, at)),
+                (_, Some(role), _) => {
+                    roles[side][at] =
+                        Some(if lines.is_filled(side, at) { role } else { Role::Ignored })
+                }
+                (_, _, Some(coverage)) => {
+                    products.entry(code).or_insert((coverage, Vec::new())).1.push((side, at))
+                }
                 _ => strangers.push(label),
             }
         }
@@ -90,12 +113,18 @@ match (&roles[side][at], eurostat_role(side, label), Coverage::parse(code).filte
         }
     }
     let products: Vec<_> = products.into_values().collect();
-    products.iter().flat_map(|(_, lines)| lines).for_each(|&(side, at)| roles[side][at] = Some(Role::Ignored));
+    products
+        .iter()
+        .flat_map(|(_, lines)| lines)
+        .for_each(|&(side, at)| roles[side][at] = Some(Role::Ignored));
     for group in product_groups(&products.iter().collect::<Vec<_>>(), lines.table, detail) {
         let counted = lines.partition(&group, audit);
         // A product without any value stays a sector here, to be reported as left out.
         for counted in if counted.is_empty() { vec![&group] } else { counted } {
-            counted.lines.iter().for_each(|&(side, at)| roles[side][at] = Some(Role::Sector(counted.code.clone())));
+            counted
+                .lines
+                .iter()
+                .for_each(|&(side, at)| roles[side][at] = Some(Role::Sector(counted.code.clone())));
         }
     }
     settle_imports(lines, roles);
@@ -103,13 +132,22 @@ match (&roles[side][at], eurostat_role(side, label), Coverage::parse(code).filte
 }
 
 fn group_is_filled(lines: &Lines, group: &Group) -> bool {
-    group.lines.iter().any(|&(side, at)| lines.is_filled(side, at)) || group.parts.iter().any(|part| group_is_filled(lines, part))
+    group.lines.iter().any(|&(side, at)| lines.is_filled(side, at))
+        || group.parts.iter().any(|part| group_is_filled(lines, part))
 }
 
 /// The group as far as the table has it. Its lines are marked as not counted, until some are chosen.
-fn known_group(Known(spellings, stays_whole, parts): &Known, table: &Array, side: usize, roles: &mut Roles) -> Group {
+fn known_group(
+    Known(spellings, stays_whole, parts): &Known,
+    table: &Array,
+    side: usize,
+    roles: &mut Roles,
+) -> Group {
     let labels = &table.dims()[side].labels;
-    let at = spellings.iter().find_map(|code| labels.position(code)).filter(|&at| roles[side][at].is_none());
+    let at = spellings
+        .iter()
+        .find_map(|code| labels.position(code))
+        .filter(|&at| roles[side][at].is_none());
     at.into_iter().for_each(|at| roles[side][at] = Some(Role::Ignored));
     Group {
         code: at.map_or(spellings[0], |at| labels.get(at)).to_owned(),
@@ -121,9 +159,12 @@ fn known_group(Known(spellings, stays_whole, parts): &Known, table: &Array, side
 
 /// The products that no other contains, each with those within it.
 fn product_groups(products: &[&Product], table: &Array, detail: Detail) -> Vec<Group> {
-    let outermost = products.iter().filter(|(inner, _)| !products.iter().any(|(outer, _)| outer.contains(*inner)));
+    let outermost = products
+        .iter()
+        .filter(|(inner, _)| !products.iter().any(|(outer, _)| outer.contains(*inner)));
     let group = |(coverage, lines): &&Product| {
-        let within: Vec<_> = products.iter().copied().filter(|(inner, _)| coverage.contains(*inner)).collect();
+        let within: Vec<_> =
+            products.iter().copied().filter(|(inner, _)| coverage.contains(*inner)).collect();
         let (side, at) = lines[0];
         Group {
             code: table.dims()[side].labels.get(at).to_owned(),
@@ -142,22 +183,39 @@ fn settle_imports(lines: &Lines, roles: &mut Roles) {
     let total = |is_counted: &dyn Fn(&Role) -> bool| {
         let counted = (0..rows.len()).filter(|&row| rows[row].as_ref().is_some_and(is_counted));
         let cells = counted.flat_map(|row| lines.values(ROWS, row).zip(columns.iter()));
-        number::sum(cells.filter(|(value, role)| !value.is_nan() && matches!(role, Some(Role::Sector(_)))).map(|(value, _)| value))
+        number::sum(
+            cells
+                .filter(|(value, role)| !value.is_nan() && matches!(role, Some(Role::Sector(_))))
+                .map(|(value, _)| value),
+        )
     };
-    if [Role::Imports, Role::ProductImports, Role::Output].into_iter().all(|role| rows.contains(&Some(role))) {
-        let inputs = total(&|role| matches!(role, Role::Sector(_) | Role::Taxes | Role::ValueAdded));
+    if [Role::Imports, Role::ProductImports, Role::Output]
+        .into_iter()
+        .all(|role| rows.contains(&Some(role)))
+    {
+        let inputs =
+            total(&|role| matches!(role, Role::Sector(_) | Role::Taxes | Role::ValueAdded));
         let shortfall = total(&|role| *role == Role::Output) - inputs;
         let is_domestic = shortfall > total(&|role| *role == Role::Imports) / 2.0;
         let memorandum = Some(if is_domestic { Role::ProductImports } else { Role::Imports });
-        rows.iter_mut().filter(|role| **role == memorandum).for_each(|role| *role = Some(Role::Ignored));
+        rows.iter_mut()
+            .filter(|role| **role == memorandum)
+            .for_each(|role| *role = Some(Role::Ignored));
     }
 }
 
 fn oecd_role(side: usize, code: &str) -> Option<Role> {
-    const FINAL_USES: [&str; 9] = ["HFCE", "NPISH", "GGFC", "GFCF", "INVNT", "CONS_ABR", "DPABR", "CONS_NONRES", "EXPO"];
+    const FINAL_USES: [&str; 9] =
+        ["HFCE", "NPISH", "GGFC", "GFCF", "INVNT", "CONS_ABR", "DPABR", "CONS_NONRES", "EXPO"];
     let (head, tail) = code.split_once('_').unwrap_or((code, ""));
     // Sectors are `D01T03` in the columns of some editions, and `A01_02` in others.
-    let sector = || if tail.starts_with(|c: char| c.is_ascii_digit()) { format!("D{tail}") } else { tail.to_owned() };
+    let sector = || {
+        if tail.starts_with(|c: char| c.is_ascii_digit()) {
+            format!("D{tail}")
+        } else {
+            tail.to_owned()
+        }
+    };
     Some(match (side, code, head) {
         (ROWS, "TTL_INT_FNL", _) => Role::Ignored,
         (ROWS, "TXS_IMP_FNL" | "TXS_INT_FNL", _) | (ROWS, _, "TLS") => Role::Taxes,
