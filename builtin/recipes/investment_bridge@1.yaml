@@ -5,7 +5,7 @@ note: |
   Three balancings (Révész 2017, section 4.3). The investors' totals must add up to the products' totals plus their taxes.
   Each investor's taxes follow the tax rates of what it bought in the prior; the paper gives no formula for that, nor the priors of the two layers.
 params:
-  products: sector
+  sector_dimension: sector
 inputs:
   prior: Investment in an earlier year, on products and investors.
   product_totals: Investment in each product, with imports and duties but before product taxes.
@@ -18,7 +18,7 @@ steps:
   investor_tax_rates:
     op: compute
     note: The mean tax rate of what each investor bought in the prior.
-    expr: divide(sum(prior * tax_rates, ${products}), sum(prior, ${products}), 0)
+    expr: divide(sum(prior * tax_rates, ${sector_dimension}), sum(prior, ${sector_dimension}), 0)
   tax_key: {op: compute, expr: investor_totals * investor_tax_rates / (1 + investor_tax_rates)}
   investor_taxes: {op: compute, expr: "tax_key * divide(sum(taxes), sum(tax_key), 0)"}
   investor_duties: {op: compute, expr: "duty_key * divide(sum(duties), sum(duty_key), 0)"}
@@ -47,11 +47,11 @@ steps:
   bridge:
     op: compute
     expr: >-
-      concat(${products}, before_taxes - duty_layer,
-        stack(${products}, import_duties=investor_duties, product_taxes=investor_taxes))
+      concat(${sector_dimension}, before_taxes - duty_layer,
+        stack(${sector_dimension}, import_duties=investor_duties, product_taxes=investor_taxes))
 checks:
   no_duty_exceeds_its_purchase: {holds: duty_layer <= before_taxes}
-  investors_add_up: {actual: "sum(bridge, ${products})", expected: investor_totals}
+  investors_add_up: {actual: "sum(bridge, ${sector_dimension})", expected: investor_totals}
 outputs:
   bridge: bridge
   duties: duty_layer

@@ -5,7 +5,7 @@ note: |
   The common end of [`regional_mrio`](regional_mrio.md) and [`regional_mrio_minimal`](regional_mrio_minimal.md). Call it yourself
   when you have estimated the three regional arrays in another way, or corrected them with `override` steps.
 
-  `exports` lists the export columns. `method` and `no_cross_hauling` are those of [`cross_hauling`](cross_hauling.md), and `decay` and
+  `export_uses` lists the export columns. `method` and `no_cross_hauling` are those of [`cross_hauling`](cross_hauling.md), and `decay` and
   `balance` those of [`interregional_trade`](interregional_trade.md). `abs_tol` allows for a rounded table.
 inputs:
   table: An `io_table` step on the national table of domestic flows, with its default dimension names.
@@ -17,10 +17,10 @@ inputs:
   distance: Distances, on [region, to_region].
   beta: {note: "The strength of the distance decay, as one number or on [sector]; 1 by default.", optional: true}
   mean_distance: {note: "In place of `beta`: the observed mean haul.", optional: true}
-  import_matrix: {note: "Imports by product for each final use, on [sector, use].", optional: true}
+  imported_final_use: {note: "Imports by product for each final use, on [sector, use].", optional: true}
   tax_rates: {note: "Net taxes per unit of final use, on [sector, use].", optional: true}
 params:
-  exports: [P6]
+  export_uses: [P6]
   method: charm
   no_cross_hauling:
   decay: power
@@ -37,11 +37,11 @@ steps:
     taxes: table.taxes
     final_imports: table.final_imports
     final_taxes: table.final_taxes
-    exports: $exports
+    export_uses: $export_uses
     regional_output: regional_output
     regional_value_added: regional_value_added
     regional_final_use: regional_final_use
-    import_matrix: import_matrix
+    imported_final_use: imported_final_use
     tax_rates: tax_rates
     abs_tol: $abs_tol
   gross:
@@ -65,12 +65,13 @@ steps:
     mean_distance: mean_distance
     decay: $decay
     balance: $balance
+    abs_tol: $abs_tol
   assembled:
     op: mrio_assemble
     note: All users in a region get a product from the same mix of origins.
     flows: regions.flows
     final_use: regions.final_use
-    exports: $exports
+    export_uses: $export_uses
     trade: trade
     output: regions.output
     abs_tol: $abs_tol

@@ -6,7 +6,7 @@ note: |
   the `satellites`. A subtotal's relative change is a ratio of sums, and it is 0 where the base is.
 
   The change is `demand`, or `spending` more on some final uses at their present mix of products, or both. By default `spending` is the
-  whole outlay, of which the share in `leakage` goes straight to imports and taxes; without `leakage` all of it buys domestic products.
+  whole outlay, of which a part goes straight to imports and taxes, in the proportion of `leakage` to the whole final use; without `leakage` all of it buys domestic products.
   With `coefficients`, the model is solved in levels under them, and the base year is taken off; the satellites keep their rates.
 
   The dimensions must be named `region` and `sector`, and those of a final use `to_region` and `use`.
@@ -17,11 +17,11 @@ inputs:
   demand: {note: "The change of final demand, on [region, sector] or some of their labels.", optional: true}
   spending: {note: "The change of final uses, on [to_region, use] or some of their labels.", optional: true}
   final_use: {note: "With `spending`: final use, on [region, sector, to_region, use].", optional: true}
-  leakage: {note: "With `spending`: the imports and taxes of each final use, on [to_region, use].", default: "0"}
+  leakage: {note: "With `spending`: the base year's imports and taxes of each final use, on [to_region, use].", default: "0"}
   coefficients: {note: Input coefficients that replace those of `flows`., optional: true}
 steps:
-  direct: {op: compute, expr: "align(demand, output, 0)", when: demand, otherwise: 0 * output}
-  outlay: {op: compute, expr: "align(spending, final_use, 0)", when: spending}
+  direct: {op: compute, expr: "reorder(align(demand, output, 0), region, sector)", when: demand, otherwise: 0 * output}
+  outlay: {op: compute, expr: "reorder(align(spending, final_use, 0), to_region, use)", when: spending}
   column_totals: {op: compute, expr: "sum(final_use, region, sector) + leakage", when: spending}
   final_demand:
     op: compute
@@ -51,7 +51,7 @@ steps:
     note: Each satellite moves in proportion to the output of its sector.
     expr: output_change * rates
 outputs:
-  change: change
+  impact: change
   relative: divide(change, base, 0)
   by_region: sum(change, sector)
   by_sector: sum(change, region)

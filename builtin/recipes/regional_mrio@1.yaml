@@ -5,7 +5,7 @@ note: |
   After Révész (2023), *Mezo-makroökonómiai modellek*, sections 2.5 to 2.9. The paper made steps 1 and 2 by judgement from company
   reports; here they are fitted, and what is known enters as `known_output` and `known_base_value_added`.
 
-  `households`, `fixed_capital` and `exports` list the final uses of each kind; all others follow the output of the product.
+  `household_uses`, `investment_uses` and `export_uses` list the final uses of each kind; all others follow the output of the product.
   `final_use_key` replaces the key of any domestic final use, as for tourists' spending or an older regional estimate. The other options are
   those of [`mrio_from_regions`](mrio_from_regions.md). The dimensions must be named `sector`, `use` and `region`.
 inputs:
@@ -23,19 +23,19 @@ inputs:
   household_spending: Survey spending, on [sector] and the larger regions.
   parent: A table of two columns, region and larger region.
   investment: Investment, on [region] or [sector, region].
-  export_ratio: The export share of sales, on [sector, region].
-  final_use_key: {note: "Keys for some cells, on [sector, use, region] or some of their labels.", optional: true}
+  export_shares: The export share of sales, on [sector, region].
+  final_use_key: {note: "Keys for some products and uses, on [sector, use, region], each for all regions.", optional: true}
   national_imports: {note: "Imports of each product without re-exports, on [sector].", optional: true}
   heterogeneity: {note: "In place of `national_imports`: the share of two-way trade, on [sector].", optional: true}
   distance: Distances, on [region, to_region].
   beta: {note: "The strength of the distance decay, as one number or on [sector]; 1 by default.", optional: true}
   mean_distance: {note: "In place of `beta`: the observed mean haul.", optional: true}
-  import_matrix: {note: "Imports by product for each final use, on [sector, use].", optional: true}
+  imported_final_use: {note: "Imports by product for each final use, on [sector, use].", optional: true}
   tax_rates: {note: "Net taxes per unit of final use, on [sector, use].", optional: true}
 params:
-  households: [P3_S14]
-  fixed_capital: [P51G]
-  exports: [P6]
+  household_uses: [P3_S14]
+  investment_uses: [P51G]
+  export_uses: [P6]
   method: charm
   no_cross_hauling:
   decay: power
@@ -76,7 +76,7 @@ steps:
   household_key:
     op: regional_allocate
     note: "Step 7: survey spending is divided within each larger region by value added."
-    total: sum(abs(table.final_use[use=[$households]]), use)
+    total: sum(abs(table.final_use[use=[$household_uses]]), use)
     key: household_spending
     parent: parent
     weight: sum(value_added, sector)
@@ -85,27 +85,35 @@ steps:
     note: Marks the households' and the fixed capital columns.
     expr: >-
       stack(kind,
-      households=align(count(table.final_use[use=[$households]], sector), table.final_use, 0),
-      fixed_capital=align(count(table.final_use[use=[$fixed_capital]], sector), table.final_use, 0))[use!=[$exports]] > 0
+      households=align(count(table.final_use[use=[$household_uses]], sector), table.final_use, 0),
+      fixed_capital=align(count(table.final_use[use=[$investment_uses]], sector), table.final_use, 0))[use!=[$export_uses]] > 0
   default_key:
     op: compute
     note: "Step 7: households by the survey, fixed capital by investment, and the rest by the product's output."
     expr: where(kinds[kind='households'], household_key, where(kinds[kind='fixed_capital'], investment, output))
-  own_key: {op: compute, expr: "fill_missing(align(final_use_key, default_key, -1), -1)", when: final_use_key}
-  key: {op: compute, expr: "where(own_key < 0, default_key, own_key)", when: final_use_key, otherwise: default_key}
-  domestic_final_use: {op: regional_allocate, total: "table.final_use[use!=[$exports]]", key: key}
+  has_own_key:
+    op: compute
+    expr: align(1 - is_missing(final_use_key), default_key, 0) + 0 * default_key
+    when: final_use_key
+    otherwise: 0 * default_key
+  key:
+    op: compute
+    expr: where(has_own_key, align(fill_missing(final_use_key, 0), default_key, 0), default_key)
+    when: final_use_key
+    otherwise: default_key
+  domestic_final_use: {op: regional_allocate, total: "table.final_use[use!=[$export_uses]]", key: key}
   exports:
     op: regional_allocate
     note: "Step 7: exports follow output times the export share of sales, and never exceed output."
-    total: sum(table.final_use[use=[$exports]], use)
+    total: sum(table.final_use[use=[$export_uses]], use)
     key: output
-    ratio: export_ratio
+    ratio: export_shares
     ratio_cap: 1
     limit: output
   exports_by_use:
     op: compute
     note: Every export column has the regional pattern of all exports of the product.
-    expr: table.final_use[use=[$exports]] * divide(exports, sum(exports, region), 0)
+    expr: table.final_use[use=[$export_uses]] * divide(exports, sum(exports, region), 0)
   mrio:
     op: mrio_from_regions
     table: table
@@ -117,14 +125,16 @@ steps:
     distance: distance
     beta: beta
     mean_distance: mean_distance
-    import_matrix: import_matrix
+    imported_final_use: imported_final_use
     tax_rates: tax_rates
-    exports: $exports
+    export_uses: $export_uses
     method: $method
     no_cross_hauling: $no_cross_hauling
     decay: $decay
     balance: $balance
     abs_tol: $abs_tol
+checks:
+  final_use_key_covers_all_regions_or_none: {holds: "min(has_own_key, region) == max(has_own_key, region)"}
 outputs:
   flows: mrio
   final_use: mrio.final_use

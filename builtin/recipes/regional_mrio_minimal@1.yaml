@@ -5,8 +5,8 @@ note: |
   The route for when little regional data exists, which Révész (2023), *Mezo-makroökonómiai modellek*, section 2.4, reports from Szabó.
   It assumes that every region has the national output and value added per worker. Exports follow output here, so that they cannot exceed it.
 
-  `households`, `fixed_capital` and `exports` list the final uses of each kind; all others follow regional GDP, unless they are in the
-  list `by_output`. That suits inventories, whose fall could otherwise make a region's use negative. The other options are those of
+  `household_uses`, `investment_uses` and `export_uses` list the final uses of each kind; all others follow regional GDP, unless they are in the
+  list `uses_by_output`. That suits inventories, whose fall could otherwise make a region's use negative. The other options are those of
   [`mrio_from_regions`](mrio_from_regions.md). The dimensions must be named `sector`, `use` and `region`. Correct `employment` with an `override` step where you know better.
 inputs:
   table: An `io_table` step on the national table of domestic flows, with its default dimension names.
@@ -19,13 +19,13 @@ inputs:
   distance: Distances, on [region, to_region].
   beta: {note: "The strength of the distance decay, as one number or on [sector]; 1 by default.", optional: true}
   mean_distance: {note: "In place of `beta`: the observed mean haul.", optional: true}
-  import_matrix: {note: "Imports by product for each final use, on [sector, use].", optional: true}
+  imported_final_use: {note: "Imports by product for each final use, on [sector, use].", optional: true}
   tax_rates: {note: "Net taxes per unit of final use, on [sector, use].", optional: true}
 params:
-  households: [P3_S14]
-  fixed_capital: [P51G]
-  exports: [P6]
-  by_output:
+  household_uses: [P3_S14]
+  investment_uses: [P51G]
+  export_uses: [P6]
+  uses_by_output:
   method: charm
   no_cross_hauling:
   decay: power
@@ -43,29 +43,29 @@ steps:
     note: Marks the households' and the fixed capital columns.
     expr: >-
       stack(kind,
-      households=align(count(table.final_use[use=[$households]], sector), table.final_use, 0),
-      fixed_capital=align(count(table.final_use[use=[$fixed_capital]], sector), table.final_use, 0))[use!=[$exports]] > 0
+      households=align(count(table.final_use[use=[$household_uses]], sector), table.final_use, 0),
+      fixed_capital=align(count(table.final_use[use=[$investment_uses]], sector), table.final_use, 0))[use!=[$export_uses]] > 0
   general_key:
     op: compute
     note: Households by consumption, fixed capital by investment, and the rest by GDP.
     expr: where(kinds[kind='households'], consumption, where(kinds[kind='fixed_capital'], investment, gdp))
   key:
     op: compute
-    note: The uses listed in `by_output` follow the output of the product.
-    expr: where(align(count(kinds[use=[$by_output]], kind), kinds, 0) > 0, output, general_key)
-    when: $by_output
+    note: The uses listed in `uses_by_output` follow the output of the product.
+    expr: where(align(count(kinds[use=[$uses_by_output]], kind), kinds, 0) > 0, output, general_key)
+    when: $uses_by_output
     otherwise: general_key
-  domestic_final_use: {op: regional_allocate, total: "table.final_use[use!=[$exports]]", key: key}
+  domestic_final_use: {op: regional_allocate, total: "table.final_use[use!=[$export_uses]]", key: key}
   exports:
     op: regional_allocate
     note: Exports follow output.
-    total: sum(table.final_use[use=[$exports]], use)
+    total: sum(table.final_use[use=[$export_uses]], use)
     key: output
     limit: output
   exports_by_use:
     op: compute
     note: Every export column has the regional pattern of all exports of the product.
-    expr: table.final_use[use=[$exports]] * divide(exports, sum(exports, region), 0)
+    expr: table.final_use[use=[$export_uses]] * divide(exports, sum(exports, region), 0)
   mrio:
     op: mrio_from_regions
     table: table
@@ -77,9 +77,9 @@ steps:
     distance: distance
     beta: beta
     mean_distance: mean_distance
-    import_matrix: import_matrix
+    imported_final_use: imported_final_use
     tax_rates: tax_rates
-    exports: $exports
+    export_uses: $export_uses
     method: $method
     no_cross_hauling: $no_cross_hauling
     decay: $decay

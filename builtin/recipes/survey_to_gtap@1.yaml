@@ -15,7 +15,7 @@ inputs:
   households: The household file, as a table.
   members: The member file, as a table.
   concordance: From COICOP to sectors, such as `builtin:ecoicop1-gtap65`.
-  margins: The share of each product's price that is the margin of each sector, on [sector, to_sector].
+  margin_rates: The share of each product's price that is the margin of each sector, on [sector, to_sector].
   consumption_totals: Household purchases at agents' prices (VDPA + VIPA), on [sector].
   labour_totals: Labour cost (VFM, summed over the kinds of labour), on [sector].
   industry_concordance: {note: From the members' industries to sectors., default: "builtin:nace-sections-gtap65"}
@@ -77,7 +77,7 @@ steps:
     coarse: $coarse
     amendments: amendments
     item_weights: item_weights
-  at_agents_prices: {op: revalue, input: by_sector, margins: margins, deduct: $deduct}
+  at_agents_prices: {op: revalue, input: by_sector, margin_rates: margin_rates, deduct: $deduct}
   fitted_consumption:
     op: reconcile
     prior: at_agents_prices
@@ -106,7 +106,7 @@ steps:
     note: Personal income, pensions included, stands in for a group's labour income.
     prior: income_by_sector
     row_totals: labour_totals
-    column_key: sum(income_seed, industry)
+    col_key: sum(income_seed, industry)
     zero_rows: $zero_rows
     blend: $blend
     negatives: $negatives
@@ -123,8 +123,8 @@ steps:
   labour: {op: compute, expr: "sum(household_labour * groups, household)", when: $by_household, otherwise: group_labour}
 
   national_by_sector: {<<: *to_sectors, input: national_items, when: exchange_rate}
-  national_at_agents_prices: {op: revalue, input: national_by_sector, margins: margins, deduct: $deduct, when: exchange_rate}
-  coverage: {op: coverage, survey: national_at_agents_prices, benchmark: consumption_totals, factor: exchange_rate, when: exchange_rate}
+  national_at_agents_prices: {op: revalue, input: national_by_sector, margin_rates: margin_rates, deduct: $deduct, when: exchange_rate}
+  coverage: {op: coverage, survey: national_at_agents_prices, benchmark: consumption_totals, scale: exchange_rate, when: exchange_rate}
 outputs:
   consumption: consumption
   consumption_shares: divide(consumption, sum(consumption, sector), 0)

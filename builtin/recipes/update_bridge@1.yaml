@@ -11,7 +11,7 @@ inputs:
   col_totals: The new total of each category, at purchasers' prices.
   fixed: {note: "Known cells of any sign; a missing cell is free.", optional: true}
 params:
-  products: sector      # with `concordance`: the dimension of `row_totals`
+  sector_dimension: sector  # with `concordance`: the dimension of `row_totals`
   coarse:               # with `concordance`: as in `map`
   on_mismatch:          # as in `balance`
 steps:
@@ -19,7 +19,7 @@ steps:
     op: map
     input: col_totals
     concordance: concordance
-    to: $products
+    to: $sector_dimension
     targets: row_totals
     split: equal
     coarse: $coarse
@@ -36,4 +36,4 @@ steps:
     max_iterations: 100000
 outputs:
   bridge: bridge
-  coefficients: divide(bridge, sum(bridge, ${products}), 0)
+  coefficients: divide(bridge, sum(bridge, ${sector_dimension}), 0)

@@ -6,8 +6,8 @@ note: >
   table gives domestic use and imports by user, and the import matrix is fitted to both. Output,
   imports and taxes must add up to the users' totals.
 params:
-  products: sector      # the row dimension
-  users: to_sector      # the column dimension: sectors, then final uses
+  sector_dimension: sector  # the row dimension
+  user_dimension: to_sector  # the column dimension: sectors, then final uses
 inputs:
   domestic: Domestic use in the base year, products by users.
   imported: Imported use in the base year, with the same labels.
@@ -21,40 +21,40 @@ steps:
     op: balance
     note: Total use, with imports as a negative column.
     prior: >-
-      concat(${products},
-        concat(${users}, domestic + imported, stack(${users}, less_imports=-sum(imported, ${users}))),
-        stack(${products}, product_taxes=concat(${users}, product_taxes, stack(${users}, less_imports=0))))
-    row_totals: concat(${products}, output, stack(${products}, product_taxes=total_taxes))
-    col_totals: concat(${users}, user_totals, stack(${users}, less_imports=-total_imports))
+      concat(${sector_dimension},
+        concat(${user_dimension}, domestic + imported, stack(${user_dimension}, less_imports=-sum(imported, ${user_dimension}))),
+        stack(${sector_dimension}, product_taxes=concat(${user_dimension}, product_taxes, stack(${user_dimension}, less_imports=0))))
+    row_totals: concat(${sector_dimension}, output, stack(${sector_dimension}, product_taxes=total_taxes))
+    col_totals: concat(${user_dimension}, user_totals, stack(${user_dimension}, less_imports=-total_imports))
     method: insd
     rel_tol: 1e-12      # the third balancing needs this and the next to agree on total imports
   type_b:
     op: balance
     note: Domestic use, with one row of imports.
     prior: >-
-      concat(${products}, domestic,
-        stack(${products}, imports=sum(imported, ${products}), product_taxes=product_taxes))
-    row_totals: concat(${products}, output, stack(${products}, imports=total_imports, product_taxes=total_taxes))
+      concat(${sector_dimension}, domestic,
+        stack(${sector_dimension}, imports=sum(imported, ${sector_dimension}), product_taxes=product_taxes))
+    row_totals: concat(${sector_dimension}, output, stack(${sector_dimension}, imports=total_imports, product_taxes=total_taxes))
     col_totals: user_totals
     method: gras
     rel_tol: 1e-12
   imports_by_product:
     op: compute
-    expr: -type_a[${users}='less_imports', ${products}=labels(output)]
+    expr: -type_a[${user_dimension}='less_imports', ${sector_dimension}=labels(output)]
   import_matrix:
     op: balance
     prior: imported
     row_totals: imports_by_product
-    col_totals: type_b[${products}='imports']
+    col_totals: type_b[${sector_dimension}='imports']
     method: gras
 outputs:
-  domestic: type_b[${products}=labels(output)]
+  domestic: type_b[${sector_dimension}=labels(output)]
   imported: import_matrix
-  product_taxes: type_b[${products}='product_taxes']
+  product_taxes: type_b[${sector_dimension}='product_taxes']
   imports: imports_by_product
   type_a: type_a
   type_b: type_b
   # Total use as finally estimated, less that of the first stage, which it replaces.
   revision: >-
-    type_b[${products}=labels(output)] + import_matrix
-    - type_a[${products}=labels(output), ${users}!='less_imports']
+    type_b[${sector_dimension}=labels(output)] + import_matrix
+    - type_a[${sector_dimension}=labels(output), ${user_dimension}!='less_imports']

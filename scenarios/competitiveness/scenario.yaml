@@ -38,12 +38,12 @@ steps:
     world_prices: world_prices
     factors: factors
     factor_supply: factor_supply
-    basket: basket
+    consumption: basket
   curve: &curve
     op: wage_profit_curve
     coefficients: fitted_coefficients
     labour: fitted_sectors[measure='labour']
-    basket: fitted_sectors[measure='basket']
+    consumption: fitted_sectors[measure='basket']
   sraffa: {<<: *curve, wages_advanced: false}
   printed_points: {<<: *curve, real_wages: "published_curve[measure='real_wage']"}
 
@@ -81,4 +81,4 @@ reports:
         format: "0.0%"
         formats: {Real wage: "0.000"}
         chart: scatter
-      Output shares: {title: The structure of output along the curve, value: curve.shares, format: "0.0%", chart: stacked_column}
+      Output shares: {title: The structure of output along the curve, value: curve.output_shares, format: "0.0%", chart: stacked_column}

@@ -62,13 +62,13 @@ steps:
     household_spending: household_spending
     parent: county_areas
     investment: investment
-    export_ratio: corrected_export_ratio
+    export_shares: corrected_export_ratio
     national_imports: imports_by_product
     distance: distance
     beta: $beta
-    households: households
-    fixed_capital: fixed_capital
-    exports: exports
+    household_uses: households
+    investment_uses: fixed_capital
+    export_uses: exports
     method: modified_charm
   impact:
     op: mrio_impact

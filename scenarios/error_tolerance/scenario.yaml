@@ -8,7 +8,7 @@ note: >-
   totals are known, what rounding does, and which cells deserve better data. The tolerance is illustrative.
 
 params:
-  tolerance: 0.1
+  rel_error: 0.1
   seed: 42
   draws: 1000
 
@@ -22,14 +22,14 @@ sources:
 
 steps:
   roots: {op: spectrum, coefficients: coefficients}
-  errors: {op: error_propagation, coefficients: coefficients, demand: final_demand, tolerance: $tolerance}
+  errors: {op: error_propagation, coefficients: coefficients, demand: final_demand, rel_error: $rel_error}
   independent: &sample
     op: monte_carlo
     coefficients: coefficients
-    tolerance: $tolerance
+    rel_error: $rel_error
     seed: $seed
     draws: $draws
-  totals_known: {<<: *sample, keep: column_sums}
+  totals_known: {<<: *sample, hold: column_sums}
   rounded: {op: perturbation, coefficients: coefficients, decimals: [5, 4], significant: [3, 2]}
   important: {op: important_coefficients, coefficients: coefficients, demand: final_demand, top: 10}
 

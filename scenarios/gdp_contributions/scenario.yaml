@@ -9,7 +9,7 @@ note: >-
   are not published with them, so the other sheets show it on a synthetic economy.
 
 params:
-  variant: integrated   # for the synthetic economy: attribution, modified, improved or integrated
+  method: integrated   # for the synthetic economy: attribution, modified, improved or integrated
 
 sources:
   hungary:
@@ -21,7 +21,7 @@ sources:
   published:
     file: data/published_2019.csv
     rows: [use]
-    columns: [variant]
+    columns: [method]
     unit: billion HUF
     cite: Révész (2023), Tables 4-1, 4-4 and 4-5
   supply: {file: data/synthetic_supply.csv, rows: [product], columns: [industry], cite: Synthetic supply and use tables}
@@ -41,7 +41,7 @@ steps:
   uses: {op: compute, expr: "rename(inputs, to_chain, use)"}
   attribution: &hungary
     op: gdp_contributions
-    variant: attribution
+    method: attribution
     output: rename(hungary[item='final_output'], use, chain)
     flows: 0 * inputs[item='final_output']
     imported_flows: inputs[item='indirect_imports']
@@ -52,18 +52,18 @@ steps:
     final_taxes: sum(uses[item~'tax_final_*'], item)
     final_taxes_on_imports: uses[item='tax_final_imported']
     export_uses: [exports_eu, exports_non_eu]
-  modified: {<<: *hungary, variant: modified}
-  improved: {<<: *hungary, variant: improved}
-  integrated: {<<: *hungary, variant: integrated}
-  by_variant:
+  modified: {<<: *hungary, method: modified}
+  improved: {<<: *hungary, method: improved}
+  integrated: {<<: *hungary, method: integrated}
+  by_method:
     op: compute
     expr: >-
-      stack(variant, attribution=attribution.by_use, modified=modified.by_use, improved=improved.by_use,
+      stack(method, attribution=attribution.by_use, modified=modified.by_use, improved=improved.by_use,
       integrated=integrated.by_use)[use!='unallocated']
 
   gdp:
     op: gdp_contributions
-    variant: $variant
+    method: $method
     technology: market_share
     supply: supply
     flows: domestic_use
@@ -78,7 +78,7 @@ steps:
 checks:
   as_published:
     note: The inputs are rounded to whole billions.
-    actual: by_variant
+    actual: by_method
     expected: published
     abs_tol: 2
   same_gdp: {actual: sum(gdp), expected: sum(gdp.official)}
@@ -110,8 +110,8 @@ names:
 reports:
   main:
     sheets:
-      Hungary 2019: {title: "Hungary, 2019: GDP by final use under four tax variants", value: by_variant, rows: use, format: "#,##0", totals: below, chart: bar}
-      Hungary shares: {title: The same as shares of GDP, value: "share(by_variant, use)", rows: use, format: "0.0%", totals: below}
+      Hungary 2019: {title: "Hungary, 2019: GDP by final use under four tax methods", value: by_method, rows: use, format: "#,##0", totals: below, chart: bar}
+      Hungary shares: {title: The same as shares of GDP, value: "share(by_method, use)", rows: use, format: "0.0%", totals: below}
       Hungary official: {title: "The official presentation, with imports apart", value: attribution.official, format: "#,##0", totals: below}
       Synthetic by industry: {title: "Synthetic economy: GDP by industry and final use", value: gdp, format: "0.0", totals: both, chart: stacked_bar}
       Synthetic bridge: {title: "Synthetic economy: from final use to its contribution", value: gdp.bridge, format: "0.0", totals: right}

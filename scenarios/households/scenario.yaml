@@ -42,7 +42,7 @@ steps:
     members: member_file
     concordance: builtin:ecoicop1-gtap65
     proxies: builtin:gtap65-proxies-ecoicop1
-    margins: margin_rates
+    margin_rates: margin_rates
     consumption_totals: domestic_purchases + imported_purchases
     labour_totals: labour_cost
     exchange_rate: dollars_per_euro

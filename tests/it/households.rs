@@ -177,3 +177,44 @@ fn the_totals_may_come_from_a_har_file() {
     );
     assert_close(sandbox.number(cell), 2.0 * from_csv, 1e-4);
 }
+
+#[test]
+fn groups_of_single_households_stay_confidential() {
+    survey("")
+        .edit("s.yaml", "by: {region: region}", "by: {id: household}")
+        .mezo(&["show", "s.yaml", "items"])
+        .fails("confidential_value", &[]);
+}
+
+#[test]
+fn survey_options_that_would_mislead_are_refused() {
+    let changed = |old: &str, more: &str| {
+        survey("exports: {errors.csv: items.standard_errors}")
+            .edit("s.yaml", old, &format!("{old}, {more}"))
+            .run()
+    };
+    changed("values: survey.spending", "statistic: total").ok();
+    changed("values: survey.spending", "statistic: per_person")
+        .exits(2)
+        .complains(&["`statistic: total`"]);
+    changed("members: members", "child_below: 18, columns: {children: HB05}")
+        .is_refused("conflicting_keys", &["`child_below`"]);
+}
+
+#[test]
+fn a_reconciled_cell_is_traced_only_to_what_it_rests_on() {
+    let sandbox = Sandbox::with_scenario(
+        "sources:
+  found: {values: {a: {x: 1, y: 2}, b: {x: 3, y: 1}}, rows: [sector], columns: [group]}
+  totals: {values: {a: 10, b: 20}, rows: [sector]}
+  unused: {values: {c: {x: 1, y: 2}}, rows: [item], columns: [group]}
+steps:
+  fitted: {op: reconcile, prior: found, row_totals: totals, items: unused}",
+    );
+    sandbox.run().ok();
+    let trace = sandbox
+        .mezo(&["trace", "s.yaml", "fitted[sector='a', group='x']", "--depth", "9"])
+        .ok()
+        .stdout;
+    assert!(trace.contains("totals") && !trace.contains("unused"), "{trace}");
+}

@@ -5,7 +5,7 @@ use crate::support::assert_close;
 
 const SOUND: [f64; 4] = [0.1, 0.2, 0.3, 0.2];
 const SYSTEM: &str = "op: price_system, coefficients: z, wages: 0.1 * v, consumption: v";
-const CURVE: &str = "op: wage_profit_curve, coefficients: z, labour: v, basket: v";
+const CURVE: &str = "op: wage_profit_curve, coefficients: z, labour: v, consumption: v";
 
 #[test]
 fn regions_make_no_difference() {
@@ -19,10 +19,10 @@ fn regions_make_no_difference() {
     consumption: y[use='north']
     baskets: y
   system: {op: price_system, rule: production, coefficients: table.coefficients, wages: 0.1 + 0 * x, capital: x / 100, consumption: "y[use='north']", investment: x}
-  curve: {op: wage_profit_curve, coefficients: table.coefficients, labour: "f[gas='water'] / x", basket: x, points: 3}
+  curve: {op: wage_profit_curve, coefficients: table.coefficients, labour: "f[gas='water'] / x", consumption: x, points: 3}
   world: {op: compute, expr: "1 + 10 / x"}
   cost: {op: drc, coefficients: table.coefficients, world_prices: world}
-  plan: {op: trade_allocation, coefficients: table.coefficients, world_prices: world, factors: f / x, factor_supply: "sum(f, DIMS)", basket: x}"#,
+  plan: {op: trade_allocation, coefficients: table.coefficients, world_prices: world, factors: f / x, factor_supply: "sum(f, DIMS)", consumption: x}"#,
         &[
             "push",
             "push.basket_prices",
@@ -31,7 +31,7 @@ fn regions_make_no_difference() {
             "curve",
             "curve.prices",
             "cost",
-            "cost.net_outputs",
+            "cost.net_output",
             "plan",
             "plan.drc",
         ],
@@ -88,7 +88,7 @@ fn the_normalisation_moves_prices_but_not_the_rate() {
         ("value_added", added, 36.0),
         ("surplus", "sum(m.parts[part='surplus'] * 10 * v)", 2.0),
     ] {
-        let sandbox = system(&format!("normalise: {rule}, level: 2"));
+        let sandbox = system(&format!("numeraire: {rule}, level: 2"));
         assert_close(sandbox.number(total), expected, 1e-9);
         assert_close(sandbox.number("m.rate"), rate, 1e-12);
     }
@@ -194,4 +194,59 @@ fn a_price_is_traced_only_to_what_it_rests_on() {
     let traced = |cell| sandbox.mezo(&["trace", "s.yaml", cell]).ok().stdout;
     assert!(!traced("m[sector='a']").contains("budgets"));
     assert!(traced("m.basket_prices").contains("budgets"));
+}
+
+#[test]
+fn each_region_may_have_its_own_consumer_prices() {
+    // Two regions that do not trade must each behave like a country of its own.
+    let shared = "links: {imports: import, wages: consumer_prices}, exchange_rate: 1.1";
+    let alone = |basket: &str, imports: f64| {
+        let rows = "primary_inputs: \"stack(row, imports=0.1 * v, wages=v)\"";
+        let baskets = format!(
+            "consumption: {basket}, consumption_imports: \"stack(row, imports={imports})\""
+        );
+        two_sectors(SOUND, &format!("op: cost_push_prices, flows: z, {rows}, {shared}, {baskets}"))
+    };
+    let both = alone("v", 0.0);
+    both.edit(
+        "s.yaml",
+        "steps:\n",
+        &format!(
+            r#"steps:
+  regions: {{op: compute, expr: "stack(region, north=1, south=1)"}}
+  both:
+    op: cost_push_prices
+    <<: {{{shared}}}
+    flows: diagonal(regions) * z
+    primary_inputs: regions * stack(row, imports=0.1 * v, wages=v)
+    consumption: diagonal(regions) * stack(region, north=v, south=3 - v)
+    consumption_imports: stack(row, imports=stack(to_region, north=1, south=5))
+"#
+        ),
+    );
+    for (region, own) in [("north", alone("v", 1.0)), ("south", alone("3 - v", 5.0))] {
+        assert_close(
+            both.cells("both.consumer_prices")[region],
+            own.number("m.consumer_prices"),
+            1e-12,
+        );
+        assert_close(both.cells("both")[&format!("{region}/a")], own.cells("m")["a"], 1e-12);
+    }
+    both.mezo(&["trace", "s.yaml", "--sample", "3"]).ok();
+}
+
+#[test]
+fn price_options_that_cannot_act_are_reported() {
+    let push = |more: &str| {
+        let table = "flows: z, primary_inputs: \"stack(row, imports=v, wages=v)\", links: {imports: import}";
+        two_sectors(SOUND, &format!("op: cost_push_prices, {table}, {more}")).run()
+    };
+    push("exchange_rate: 0").fails("negative_value", &["exchange rate"]);
+    push("indexation: \"stack(row, wages=0.5)\"")
+        .ok()
+        .complains(&["indexation_without_link", "`wages`"]);
+    push(
+        "baskets: \"stack(group, poor=v, rich=9 * v)\", basket_imports: \"stack(row, imports=1)\"",
+    )
+    .fails("unknown_dimension", &["`group`"]);
 }

@@ -81,7 +81,7 @@ fn regions_make_no_difference() {
   without: {op: extraction, flows: z, output: x, mode: forward, share: 0.5, satellites: f}
   carbon: {op: footprint, flows: z, final_use: y, satellites: f, export_uses: east}
   paths: {op: structural_paths, coefficients: table.coefficients, demand: "y[use='east']", cutoff: 0.01}
-  gdp: {op: gdp_contributions, flows: z, output: x, final_use: y, imported_flows: 0.1 * z, taxes: 0.02 * z, final_taxes: 0.1 * y, variant: integrated, export_uses: east}
+  gdp: {op: gdp_contributions, flows: z, output: x, final_use: y, imported_flows: 0.1 * z, taxes: 0.02 * z, final_taxes: 0.1 * y, method: integrated, export_uses: east}
   symmetric: {op: sut_to_iot, supply: diagonal(x), flows: z, final_use: y, satellites: f, model: C}
   trade: {op: trade_ratio_model, flows: z, output: x, final_use: "sum(y, use) - 0.1 * x", exports: 0.2 * x, imports: 0.1 * x, new_export_shares: 0.25}
   why:
@@ -95,7 +95,7 @@ fn regions_make_no_difference() {
       trade: stack(year, a=diagonal(x / x), b=table.coefficients)
       demand: stack(year, a=y, b=1.2 * y)"#,
         &[
-            "closed.ratios",
+            "closed.ratio_multipliers",
             "closed.parts",
             "ghosh",
             "ghosh.inverse",
@@ -278,7 +278,7 @@ fn a_published_table_with_one_row_of_taxes_allows_only_attribution() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "s.yaml",
-        scenario.replace("op: gdp_contributions", "op: gdp_contributions\n    variant: modified"),
+        scenario.replace("op: gdp_contributions", "op: gdp_contributions\n    method: modified"),
     );
     sandbox
         .mezo(&["run", "s.yaml", "--set", &format!("shared={}", folder.display())])
@@ -305,4 +305,89 @@ fn an_unbalanced_or_closed_sam_is_refused() {
     two_sectors([0.0, 0.0, 0.0, 1.0], "op: sam_multipliers, sam: z, endogenous: a")
         .run()
         .fails("empty_account", &["`a`"]);
+}
+
+#[test]
+fn a_matrix_with_a_further_dimension_is_not_multiplied_cell_by_cell() {
+    let decompose = |matrix: &str| {
+        let factors = format!("{{table: \"{matrix}\", demand: \"stack(year, p=v, q=2 * v)\"}}");
+        two_sectors(
+            SOUND,
+            &format!("op: decompose, over: year, from: p, to: q, factors: {factors}"),
+        )
+    };
+    assert_close(decompose("z").cells("m.change")["a"], 0.1 + 0.4 * 2.0, 1e-12);
+    decompose("stack(case, one=z)").run().fails("dimensions_mismatch", &["`table`", "`for_each`"]);
+}
+
+#[test]
+fn demand_must_be_in_the_unit_of_output() {
+    two_sectors(SOUND, "op: multipliers, flows: z, output: v, demand: w, satellites: v")
+        .edit(
+            "s.yaml",
+            "rows: [sector]}\n",
+            "rows: [sector], unit: EUR}\n  w: {values: {a: 1, b: 0}, rows: [sector], unit: USD}\n",
+        )
+        .run()
+        .fails("units_mismatch", &["EUR", "USD"]);
+}
+
+#[test]
+fn gdp_without_imports_warns_and_a_part_of_the_taxes_needs_the_whole() {
+    let gdp = |more: &str| {
+        let table = "flows: z, output: v, final_use: \"stack(use, all=v - sum(z, to_sector))\"";
+        two_sectors(SOUND, &format!("op: gdp_contributions, {table}{more}")).run()
+    };
+    gdp("").ok().complains(&["warning[no_imports]"]);
+    assert!(!gdp(", imported_flows: 0.1 * z").ok().stderr.contains("no_imports"));
+    let parts = ", taxes_on_imports: 0.1 * z, final_taxes_on_imports: \"stack(use, all=0 * v)\"";
+    gdp(parts).is_refused("missing_key", &["`final_taxes`"]);
+    gdp(&format!("{parts}, taxes: 0.1 * v, final_taxes: \"stack(use, all=0)\""))
+        .fails("taxes_not_by_product", &["`taxes`"]);
+}
+
+#[test]
+fn negative_cells_are_reported_in_every_block_unless_the_data_have_them() {
+    let table = |model: &str, jobs: &str| {
+        let tables = "supply: z, flows: 0 * z, final_use: \"sum(z, to_sector)\"";
+        two_sectors(
+            [10.0, 5.0, 0.0, 5.0],
+            &format!("op: sut_to_iot, {tables}, model: {model}, satellites: \"{jobs}\""),
+        )
+    };
+    // A unit of product `a` takes one job, so industry `b` needs 5 for that alone, and has only 2.
+    let sandbox = table("A", "stack(sector, a=10, b=2)");
+    assert_close(sandbox.cells("m.satellites")["b"], -3.0, 1e-12);
+    sandbox.run().ok().complains(&["new negative cells in `satellites`: 1", "`b` (-3)"]);
+    assert!(!table("B", "stack(sector, a=10, b=-2)").run().ok().stderr.contains("negative_cells"));
+}
+
+#[test]
+fn making_what_was_only_imported_warns_that_its_inputs_are_unknown() {
+    let table =
+        "flows: z, output: v - 1, exports: 0 * v, imports: 2 - v, final_use: 1 - 0.5 * (v - 1)";
+    two_sectors(
+        [0.0, 0.0, 0.0, 0.5],
+        &format!("op: trade_ratio_model, {table}, new_import_shares: 0.5"),
+    )
+    .run()
+    .ok()
+    .complains(&["warning[no_domestic_technology]", "`a`"]);
+}
+
+#[test]
+fn a_missing_cell_of_an_injection_is_not_listed() {
+    let injection = "injection: \"pivot(t, value, sector, case)\"";
+    let sandbox = two_sectors(
+        [0.1, 0.2, 0.2, 0.2],
+        &format!("op: sam_multipliers, sam: z, endogenous: a, {injection}"),
+    );
+    sandbox.edit(
+        "s.yaml",
+        "steps:",
+        "  t: {values: [{sector: a, case: x, value: 1}, {sector: a, case: y}]}\nsteps:",
+    );
+    let impact = sandbox.cells("m.impact[sector='a']");
+    assert_close(impact["x"], 1.5, 1e-12);
+    assert_eq!(impact["y"], 0.0);
 }

@@ -27,10 +27,10 @@ fn the_minimal_recipe_keeps_exports_within_output() {
     consumption: totals[item='consumption']
     heterogeneity: 0.1 + 0 * table.output
     distance: 1 + 0 * totals[item='gdp'] * rename(totals[item='gdp'], region, to_region)
-    households: households
-    fixed_capital: fixed_capital
-    exports: [exports_eu, exports_non_eu]
-    by_output: [inventories]
+    household_uses: households
+    investment_uses: fixed_capital
+    export_uses: [exports_eu, exports_non_eu]
+    uses_by_output: [inventories]
 checks:
   adds_back: {actual: 'sum(mrio, region, to_region)', expected: table.flows}
   same_inputs: {actual: mrio.imports, expected: regions.imports}
@@ -121,7 +121,7 @@ fn faults_along_the_chain_name_their_cells() {
         (
             "synthetic_gravity",
             "s.yaml",
-            "    allow_negative: true\n",
+            "    negatives: keep\n",
             "",
             "negative_trade",
             "`centre / north`",
@@ -234,4 +234,98 @@ fn an_impact_traces_back_to_a_coicop_cell() {
         ])
         .ok()
         .prints(&["6804.2 = survey_spending[item='CP011']  [data/spending_2015.csv, line 2"]);
+}
+
+/// Four regions on a line, and two products.
+fn on_a_line(steps: &str) -> Sandbox {
+    Sandbox::with_scenario(&format!(
+        "sources:
+  place: {{values: {{n: 1, s: 2, e: 3, w: 4}}, rows: [region]}}
+  v: {{values: {{a: 1, b: 2}}, rows: [sector]}}
+  published:
+    rows: [row]
+    columns: [column]
+    values:
+      a: {{a: 100, b: 200, P3_S14: 400, P51G: 200, P6: 101}}
+      b: {{a: 300, b: 200, P3_S14: 1000, P51G: 300, P6: 199}}
+      added: {{a: 600, b: 1600, P3_S14: 0, P51G: 0, P6: 0}}
+      output: {{a: 1000, b: 2000, P3_S14: 0, P51G: 0, P6: 0}}
+steps:
+  distance: {{op: compute, expr: \"100 * abs(place - rename(place, region, to_region))\"}}
+{steps}"
+    ))
+}
+
+#[test]
+fn the_calibrated_haul_is_the_one_reported_and_an_untraded_product_needs_none() {
+    for decay in ["power", "exponential"] {
+        let flows = "outflows: v - 1 + 0 * place, inflows: v - 1 + 0 * place";
+        let sandbox = on_a_line(&format!(
+            "  trade: {{op: interregional_trade, {flows}, distance: distance, decay: {decay}, mean_distance: 140 + 0 * v}}"
+        ));
+        let hauls = sandbox.cells("trade.mean_distance");
+        assert_close(hauls["b"], 140.0, 1e-6);
+        assert_eq!(hauls["a"], 0.0);
+    }
+}
+
+#[test]
+fn a_rounded_table_passes_through_the_whole_chain_with_abs_tol() {
+    let sandbox = on_a_line(
+        "  table: {op: io_table, table: published, rows: {value_added: added, output: output}, columns: {final_use: 'P*'}}
+  mrio: {op: regional_mrio_minimal, table: table, employment: v + place, heterogeneity: 0.1 + 0 * v, distance: distance, abs_tol: 2}",
+    );
+    sandbox.run().ok().complains(&["warning[totals_mismatch]"]);
+    assert!(sandbox.number("max(abs(sum(mrio, region, to_region) - table))") < 1e-9);
+    assert!(sandbox.number("max(abs(sum(mrio.trade, to_region) - mrio.outflows))") < 1e-9);
+    sandbox.mezo(&["trace", "s.yaml", "--sample", "3"]).ok();
+}
+
+#[test]
+fn an_own_key_for_a_final_use_must_cover_all_regions() {
+    let with_key = |key: &str| {
+        let sandbox = case("synthetic_end_to_end");
+        let key = format!("op: regional_mrio\n    final_use_key: stack(use, fixed_capital={key})");
+        sandbox.edit("s.yaml", "op: regional_mrio", &key);
+        sandbox
+    };
+    let shares = with_key("1 + 0 * employment")
+        .cells("share(mrio.tables[row='agriculture', column='fixed_capital'])");
+    assert_close(shares["west"], 1.0 / 3.0, 1e-12);
+    with_key("1 + employment[region=['west']]")
+        .run()
+        .exits(1)
+        .complains(&["final_use_key_covers_all_regions_or_none"]);
+    with_key("-1 + 0 * employment").run().fails("negative_value", &["`key`"]);
+}
+
+#[test]
+fn a_regional_impact_keeps_the_satellites_unit_and_drops_none() {
+    let sandbox = |output: &str| {
+        on_a_line(&format!(
+            "  jobs: {{op: compute, expr: v, unit: persons}}
+  x: {{op: compute, expr: {output}}}
+  none: {{op: compute, expr: 0 * v}}
+  model: {{op: regional_impact, flows: diagonal(none), output: x, final_use: x, exports: none, outflows: none, inflows: none, imports: none,
+    final_imports: 0, demand: x, satellites: jobs, foreign_closure: fixed_exports, interregional_closure: fixed_exports}}"
+        ))
+    };
+    let shown =
+        sandbox("v").mezo(&["show", "s.yaml", "model.satellite_impact", "--format", "json"]);
+    assert_eq!(shown.ok().json()["unit"], "persons");
+    sandbox("v - 1").run().fails("satellite_without_output", &["`a`"]);
+}
+
+#[test]
+fn spending_without_a_region_is_not_repeated_in_each() {
+    let impact = |spending: &str| {
+        on_a_line(&format!(
+            "  output: {{op: compute, expr: place * v}}
+  impact: {{op: mrio_impact, flows: 0.5 * diagonal(output), output: output, spending: '{spending}',
+    final_use: 'stack(use, all=0.5 * v * diagonal(place))'}}"
+        ))
+    };
+    let in_one = impact("stack(to_region, n=stack(use, all=1))");
+    assert_close(in_one.number("sum(impact)"), 2.0, 1e-12);
+    impact("stack(use, all=1)").run().fails("unknown_dimension", &["`to_region`"]);
 }

@@ -1,4 +1,4 @@
-//! Error tolerance: edge cases, refusals, and multiregional tables.
+//! Error rel_error: edge cases, refusals, and multiregional tables.
 
 use crate::quantities::{assert_alike_by_region, two_sectors};
 use crate::support::assert_close;
@@ -12,7 +12,7 @@ fn regions_make_no_difference() {
         r#"  roots: {op: spectrum, coefficients: table.coefficients, output: x, capital: z / 100}
   rounded: {op: perturbation, coefficients: table.coefficients, significant: [2, 3], demand: y}
   errors: {op: error_propagation, coefficients: table.coefficients, demand: "sum(y, use)", intensities: f / x}
-  exact: {op: monte_carlo, coefficients: table.coefficients, demand: "sum(y, use)", intensities: f / x, tolerance: 0, seed: 1, draws: 2}
+  exact: {op: monte_carlo, coefficients: table.coefficients, demand: "sum(y, use)", intensities: f / x, rel_error: 0, seed: 1, draws: 2}
   important: {op: important_coefficients, coefficients: table.coefficients, demand: "sum(y, use)"}"#,
         &[
             "roots",
@@ -75,7 +75,7 @@ fn a_repeated_root_leaves_out_what_needs_its_vectors() {
 fn bounds_are_infinite_or_missing_where_they_do_not_exist() {
     let wide = two_sectors(
         TIGHT,
-        "op: error_propagation, coefficients: z, tolerance: 0.2, demand: v, intensities: v - 1.5",
+        "op: error_propagation, coefficients: z, rel_error: 0.2, demand: v, intensities: v - 1.5",
     );
     wide.run().ok().complains(&["unbounded_error"]);
     wide.mezo(&["trace", "s.yaml", "--sample", "10"]).ok();
@@ -89,14 +89,14 @@ fn bounds_are_infinite_or_missing_where_they_do_not_exist() {
     two_sectors([0.1, -0.5, 0.5, 0.1], "op: spectrum, coefficients: z")
         .run()
         .fails("no_dominant_root", &["complex"]);
-    two_sectors(LOOSE, "op: error_propagation, coefficients: z, tolerance: 3")
+    two_sectors(LOOSE, "op: error_propagation, coefficients: z, rel_error: 3")
         .run()
         .fails("invalid_share", &["0.03"]);
 }
 
 #[test]
 fn sampling_agrees_with_the_formulas_for_satellites_and_the_inverse() {
-    let inputs = "coefficients: z, demand: v, intensities: 3 - v, sd: 0.02";
+    let inputs = "coefficients: z, demand: v, intensities: 3 - v, rel_sd: 0.02";
     let formula = two_sectors(LOOSE, &format!("op: error_propagation, {inputs}"));
     let sample = two_sectors(LOOSE, &format!("op: monte_carlo, {inputs}, seed: 3, draws: 2000"));
     for result in ["m.satellites[statistic='sd']", "m.inverse[statistic='sd']"] {
@@ -138,10 +138,10 @@ fn dropped_and_cut_draws_are_reported() {
         )
         .run()
     };
-    run(TIGHT, "tolerance: 0.2").ok().complains(&["11 of 500"]);
-    run(LOOSE, "sd: 0.7, distribution: normal").ok().complains(&["cells_cut"]);
-    run([0.99, 0.0, 0.0, 0.99], "tolerance: 0.5").fails("not_productive", &["of 500 draws"]);
-    run(LOOSE, "keep: margins, demand: -v").fails("negative_value", &["`a`"]);
+    run(TIGHT, "rel_error: 0.2").ok().complains(&["11 of 500"]);
+    run(LOOSE, "rel_sd: 0.7, distribution: normal").ok().complains(&["cells_cut"]);
+    run([0.99, 0.0, 0.0, 0.99], "rel_error: 0.5").fails("not_productive", &["of 500 draws"]);
+    run(LOOSE, "hold: margins, demand: -v").fails("negative_value", &["`a`"]);
 }
 
 #[test]
@@ -153,4 +153,21 @@ fn a_singular_table_has_no_direct_inverse() {
     let inverses = sandbox.cells("m.direct_inverse");
     assert!(inverses["before/a/a"].is_nan());
     assert_close(inverses["after/a/a"], 0.22 / (0.21 * 0.22 - 0.04), 1e-9);
+}
+
+#[test]
+fn a_negative_cell_of_the_inverse_does_not_widen_a_tolerable_limit() {
+    let sandbox = two_sectors(
+        [0.0, -0.5, -0.5, 0.1],
+        "op: important_coefficients, coefficients: z, demand: v, threshold: 0.5",
+    );
+    sandbox.edit("s.yaml", "demand: v", "demand: \"stack(sector, a=1.5, b=1.4)\"");
+    // Both outputs are 1, and the inverse is (0.9, -0.5; -0.5, 1) / 0.65.
+    let limit = sandbox.cells("m")["a/b"];
+    assert_close(limit, 0.5 / (0.5 * (0.5 * 0.5 + 0.9) / 0.65), 1e-12);
+    let raised = two_sectors(
+        [0.0, -0.5 * (1.0 + limit), -0.5, 0.1],
+        "op: leontief, coefficients: z, demand: \"stack(sector, a=1.5, b=1.4)\"",
+    );
+    assert_close(raised.number("max(abs(m - 1))"), 0.5, 1e-12);
 }

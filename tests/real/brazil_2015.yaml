@@ -127,7 +127,7 @@ steps:
     expr: relabel(stack(block, domestic=domestic_final, imported=imported_final, domestic_tax=domestic_tax_final, imported_tax=imported_tax_final), use, 'Exporta*', 'exports', '*governo', 'government', '*ISFLSF', 'npish', '*famílias', 'households', 'Forma*', 'gfcf', 'Varia*', 'inventories')
   attribution:
     op: gdp_contributions
-    variant: attribution
+    method: attribution
     technology: market_share
     supply: supply
     flows: domestic
@@ -141,7 +141,7 @@ steps:
     export_uses: exports
   modified:
     op: gdp_contributions
-    variant: modified
+    method: modified
     technology: market_share
     supply: supply
     flows: domestic
@@ -155,7 +155,7 @@ steps:
     export_uses: exports
   improved:
     op: gdp_contributions
-    variant: improved
+    method: improved
     technology: market_share
     supply: supply
     flows: domestic
@@ -169,7 +169,7 @@ steps:
     export_uses: exports
   integrated:
     op: gdp_contributions
-    variant: integrated
+    method: integrated
     technology: market_share
     supply: supply
     flows: domestic

@@ -23,7 +23,7 @@ steps:
     output: columns[row='output']
 checks:
   published_values:
-    actual: stack(measure, backward=links[measure='backward'], forward=links[measure='forward'], value_added_effect=type_1.effects[row='value_added'], employment_effect=type_1.effects[row='employment'], ghosh_first_column=supply_side.inverse[to_sector='agriculture'])
+    actual: stack(measure, backward=links[measure='backward'], forward=links[measure='forward'], value_added_effect=type_1.satellite_multipliers[row='value_added'], employment_effect=type_1.satellite_multipliers[row='employment'], ghosh_first_column=supply_side.inverse[to_sector='agriculture'])
     expected: published
     abs_tol: 5.1e-5
     skip_missing: true

@@ -32,12 +32,12 @@ steps:
     household_income: 156241
 checks:
   output_1: {actual: type_1, expected: output_1, abs_tol: 1e-6}
-  income_effect_1: {actual: "type_1.effects[row='CoE']", expected: income_effect_1, abs_tol: 1e-6}
-  income_ratio_1: {actual: "type_1.ratios[row='CoE']", expected: income_ratio_1, rel_tol: 1e-6, skip_missing: true}
-  gva_effect_1: {actual: "type_1.effects[row='GVA']", expected: gva_effect_1, abs_tol: 1e-6}
-  gva_ratio_1: {actual: "type_1.ratios[row='GVA']", expected: gva_ratio_1, rel_tol: 1e-6, skip_missing: true}
+  income_effect_1: {actual: "type_1.satellite_multipliers[row='CoE']", expected: income_effect_1, abs_tol: 1e-6}
+  income_ratio_1: {actual: "type_1.ratio_multipliers[row='CoE']", expected: income_ratio_1, rel_tol: 1e-6, skip_missing: true}
+  gva_effect_1: {actual: "type_1.satellite_multipliers[row='GVA']", expected: gva_effect_1, abs_tol: 1e-6}
+  gva_ratio_1: {actual: "type_1.ratio_multipliers[row='GVA']", expected: gva_ratio_1, rel_tol: 1e-6, skip_missing: true}
   output_2: {actual: type_2, expected: output_2, abs_tol: 1e-6}
-  income_effect_2: {actual: "type_2.effects[row='CoE']", expected: income_effect_2, abs_tol: 1e-6}
-  income_ratio_2: {actual: "type_2.ratios[row='CoE']", expected: income_ratio_2, rel_tol: 1e-6, skip_missing: true}
-  gva_effect_2: {actual: "type_2.effects[row='GVA']", expected: gva_effect_2, abs_tol: 1e-6}
-  gva_ratio_2: {actual: "type_2.ratios[row='GVA']", expected: gva_ratio_2, rel_tol: 1e-6, skip_missing: true}
+  income_effect_2: {actual: "type_2.satellite_multipliers[row='CoE']", expected: income_effect_2, abs_tol: 1e-6}
+  income_ratio_2: {actual: "type_2.ratio_multipliers[row='CoE']", expected: income_ratio_2, rel_tol: 1e-6, skip_missing: true}
+  gva_effect_2: {actual: "type_2.satellite_multipliers[row='GVA']", expected: gva_effect_2, abs_tol: 1e-6}
+  gva_ratio_2: {actual: "type_2.ratio_multipliers[row='GVA']", expected: gva_ratio_2, rel_tol: 1e-6, skip_missing: true}

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::number::{self, Total};
 
-/// Values this close, as a share of their size, tie; and a midpoint this close to a boundary is on it.
+/// Values this close, as a share of their size, tie; and a midpoint this close to a boundary is on
+/// it.
 const CLOSE: f64 = 1e-9;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -20,7 +21,8 @@ pub enum Ties {
     Split,
 }
 
-/// For households given as `(id, value, mass)`: `(position, group, share)` for each share that is not zero.
+/// For households given as `(id, value, mass)`: `(position, group, share)` for each share that is
+/// not zero.
 pub fn quantile_memberships(
     households: &[(&str, f64, f64)],
     groups: usize,

@@ -4,7 +4,8 @@
 use std::collections::HashMap;
 
 pub struct SpendingTree {
-    /// For each code, the position of its longest proper prefix among the codes, or else of the root.
+    /// For each code, the position of its longest proper prefix among the codes, or else of the
+    /// root.
     pub parents: Vec<Option<usize>>,
     /// Positions, in the order of the codes' text.
     pub items: Vec<usize>,

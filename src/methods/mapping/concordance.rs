@@ -118,8 +118,8 @@ impl Concordance {
         Ok(Concordance { targets, codes, entries })
     }
 
-    /// The entries of a table with the columns `source`, `target` and perhaps `weight` and `primary`.
-    /// `key` is on the targets' labels, missing where it has no value.
+    /// The entries of a table with the columns `source`, `target` and perhaps `weight` and
+    /// `primary`. `key` is on the targets' labels, missing where it has no value.
     pub fn entries_of(
         &self,
         table: &Table,
@@ -179,8 +179,17 @@ impl Concordance {
             .map(|entry| entry.label.as_str())
             .collect();
         if !undecided.is_empty() {
-            return Err(Diagnostic::new("ambiguous_split", format!("there are several targets for {}, and no rule to split by", text::list(undecided)))
-                .help("Say `split: key` with a `key`, or `split: equal`; or add a column `weight` or `primary`."));
+            return Err(Diagnostic::new(
+                "ambiguous_split",
+                format!(
+                    "there are several targets for {}, and no rule to split by",
+                    text::list(undecided)
+                ),
+            )
+            .help(
+                "Say `split: key` with a `key`, or `split: equal`; or add a column `weight` or \
+                 `primary`.",
+            ));
         }
         entries
             .values_mut()
@@ -262,7 +271,8 @@ impl Concordance {
         }
     }
 
-    /// Puts `amendments` in place of the entries for the same codes and, in a hierarchy, of those below them.
+    /// Puts `amendments` in place of the entries for the same codes and, in a hierarchy, of those
+    /// below them.
     pub fn amend(&mut self, amendments: BTreeMap<String, Entry>, hierarchical: bool) {
         self.entries.retain(|code, _| {
             !amendments

@@ -147,11 +147,14 @@ impl<'a> Matching<'a> {
             .collect();
         if !undecided.is_empty() {
             let message = format!(
-                "the data are coarser than the concordance, and the parts of {} go to different targets",
+                "the data are coarser than the concordance, and the parts of {} go to different \
+                 targets",
                 text::list_up_to(undecided, 50)
             );
-            return Err(Diagnostic::new("coarse_data", message)
-                .help("Give `item_weights` for those parts, such as consumer price index weights. `coarse: equal` takes their plain mean instead, which can be far off."));
+            return Err(Diagnostic::new("coarse_data", message).help(
+                "Give `item_weights` for those parts, such as consumer price index weights. \
+                 `coarse: equal` takes their plain mean instead, which can be far off.",
+            ));
         }
         Ok(resolved.into_iter().flatten().collect())
     }

@@ -64,7 +64,8 @@ impl Programme<'_> {
         let net = |row: usize, column: usize| {
             f64::from(u8::from(row == column)) - self.coefficients[(row, column)]
         };
-        // The solver's tolerances are absolute, so each factor and the whole economy are scaled to about 1.
+        // The solver's tolerances are absolute, so each factor and the whole economy are scaled to
+        // about 1.
         let units: Vec<f64> = factors
             .clone()
             .map(|k| self.factors.col(k).norm_max())

@@ -64,7 +64,8 @@ impl Economy<'_> {
             (prices.transpose() * self.basket, outputs.transpose() * self.labour);
         if root <= 0.0 || cost < 1e-12 || labour < 1e-12 * self.labour.norm_max() {
             let message = format!(
-                "at a real wage of {}, the sectors that set the profit rate use no labour or add nothing to the basket's cost",
+                "at a real wage of {}, the sectors that set the profit rate use no labour or add \
+                 nothing to the basket's cost",
                 number::seen(real_wage)
             );
             return Err(Diagnostic::new("no_dominant_root", message)

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Array, Audit, Diagnostic, Dim, Result, number, text};
+use crate::data::{Array, Audit, Diagnostic, Dim, Result, Tolerance, number, text};
 use crate::methods::balancing::{Balanced, Method, OnMismatch, Options, Problem, Sums};
 
 const TOLERANCE: f64 = 1e-9;
@@ -24,10 +24,6 @@ impl Decay {
     /// What `beta` multiplies in the exponent.
     fn cost(self, distance: f64) -> f64 {
         if self == Decay::Power { distance.ln() } else { distance }
-    }
-
-    fn distance(self, cost: f64) -> f64 {
-        if self == Decay::Power { cost.exp() } else { cost }
     }
 }
 
@@ -53,8 +49,21 @@ impl Market<'_> {
         number::sum(self.outflows.iter().copied())
     }
 
+    fn received(&self) -> f64 {
+        number::sum(self.inflows.iter().copied())
+    }
+
+    /// How far the sums of outflows and inflows differ.
+    pub fn gap(&self) -> f64 {
+        (self.total() - self.received()).abs()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.total().min(self.received()) <= self.negligible
+    }
+
     fn slack(&self) -> f64 {
-        TOLERANCE * self.total() + self.negligible
+        TOLERANCE * self.total() + self.negligible + self.gap()
     }
 
     /// The region with the most trade, and that trade.
@@ -64,17 +73,20 @@ impl Market<'_> {
         trade.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
     }
 
-    /// Fails unless some matrix without a diagonal has these totals.
-    pub fn check(&self) -> Result<()> {
-        let (sent, received) = (self.total(), number::sum(self.inflows.iter().copied()));
-        if (sent - received).abs() > self.slack() {
+    /// Fails unless some matrix without a diagonal has these totals, within `tolerance`.
+    pub fn check(&self, tolerance: Tolerance) -> Result<()> {
+        let (sent, received) = (self.total(), self.received());
+        if self.gap() > tolerance.allowance(sent) + self.negligible {
             let message = format!(
                 "outflows add up to {}, but inflows to {}",
                 number::seen(sent),
                 number::seen(received)
             );
             return Err(Diagnostic::new("totals_mismatch", message)
-                .help("What one region sends, another must receive.")
+                .help(
+                    "What one region sends, another must receive. Allow for a rounded table with \
+                     `abs_tol`.",
+                )
                 .at_argument("inflows"));
         }
         match self.busiest() {
@@ -99,7 +111,7 @@ impl Market<'_> {
 
     pub fn fit(&self, seed: &[f64], method: Method) -> Result<Fitted> {
         let (size, (hub, trade)) = (self.outflows.len(), self.busiest());
-        if self.total() <= self.negligible {
+        if self.is_idle() {
             return Ok(Fitted { flows: vec![0.0; size * size], hub: None, solved: None });
         }
         // RAS would only creep towards this solution, as most of its cells are zero.
@@ -157,24 +169,20 @@ pub fn calibrate(markets: &[Market], decay: Decay, target: f64) -> Result<(f64, 
     let (least, most) =
         (between().fold(f64::INFINITY, f64::min), between().fold(f64::NEG_INFINITY, f64::max));
     let haul = |beta: f64| {
-        // Row and column factors take the place of the masses, so the decay alone will do as a seed.
+        // Row and column factors take the place of the masses, so the decay alone will do as a
+        // seed.
         let seed: Vec<f64> = costs
             .iter()
             .map(|cost| if cost.is_finite() { (-beta * (cost - least)).exp() } else { 0.0 })
             .collect();
         let (mut hauled, mut shipped) = (0.0, 0.0);
         for market in markets {
-            for (flow, cost) in market
-                .fit(&seed, Method::Ras)?
-                .flows
-                .iter()
-                .zip(&costs)
-                .filter(|(_, cost)| cost.is_finite())
-            {
-                (hauled, shipped) = (hauled + flow * cost, shipped + flow);
+            let flows = market.fit(&seed, Method::Ras)?.flows;
+            for (flow, distance) in flows.iter().zip(market.distances) {
+                (hauled, shipped) = (hauled + flow * distance, shipped + flow);
             }
         }
-        Ok::<f64, Diagnostic>(decay.distance(hauled / shipped))
+        Ok::<f64, Diagnostic>(hauled / shipped)
     };
     let (mut low, mut high) =
         (0.0, if most > least { STRONGEST_DECAY / (most - least) } else { 0.0 });

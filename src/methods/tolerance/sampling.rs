@@ -50,9 +50,8 @@ impl Sampler<'_> {
             .collect();
         if self.keeps_column_sums && !self.restore_totals(&mut cells) {
             let message = format!("the totals cannot be restored in draw {}", draw + 1);
-            return Err(Diagnostic::new("totals_not_kept", message).help(
-                "Lower the tolerance, use `distribution: lognormal`, or keep fewer totals.",
-            ));
+            return Err(Diagnostic::new("totals_not_kept", message)
+                .help("Lower `rel_error`, use `distribution: lognormal`, or hold fewer totals."));
         }
         Ok((cells, cut))
     }

@@ -12,8 +12,8 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Method
 ///
-/// The ratio is `factor * survey / benchmark`, and is missing where the benchmark is zero. An item on
-/// one side only is listed and has no value on the other. Items outside `band` are flagged.
+/// The ratio is `scale * survey / benchmark`, and is missing where the benchmark is zero. An item
+/// on one side only is listed and has no value on the other. Items outside `band` are flagged.
 ///
 /// Ratios also reflect concepts: a survey covers residents, while GTAP and the national accounts by
 /// purpose cover all spending on the territory, that of tourists included.
@@ -25,7 +25,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// # Example
 ///
 /// ```yaml
-/// found: {op: coverage, survey: survey_totals, benchmark: national_accounts, factor: 1.33}
+/// found: {op: coverage, survey: survey_totals, benchmark: national_accounts, scale: 1.33}
 /// ```
 ///
 /// # References
@@ -38,8 +38,9 @@ pub struct Coverage {
     /// The benchmark, on [item].
     benchmark: Input,
     /// What the survey is multiplied by, such as an exchange rate; 1 by default.
-    factor: Option<Input>,
-    /// A table with the columns `source` and `target` that merges items on either side; other items stay as they are.
+    scale: Option<Input>,
+    /// A table with the columns `source` and `target` that merges items on either side; other
+    /// items stay as they are.
     concordance: Option<Input>,
     /// The lowest and highest ratio that is not flagged; 0.5 and 1.5 by default.
     band: Option<[f64; 2]>,
@@ -64,7 +65,7 @@ impl Op for Coverage {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        if self.factor.is_none() {
+        if self.scale.is_none() {
             common_unit([
                 ("`survey`", step.array(&self.survey)?),
                 ("`benchmark`", step.array(&self.benchmark)?),
@@ -106,6 +107,7 @@ impl Coverage {
 
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("item", &item);
+        self.concordance.iter().for_each(|links| sheet.basis("links", links));
         for ((name, side), dim) in sides.into_iter().zip(dims) {
             let given =
                 sheet.input(&format!("given_{name}"), side, std::slice::from_ref(&dim), side)?;
@@ -137,9 +139,10 @@ impl Coverage {
                 }
             });
             let (sums, items) = (Array::new(vec![item.clone()], sums.collect())?, [item.clone()]);
-            sheet.solved(
+            sheet.solved_from(
                 name,
                 sums,
+                &[format!("given_{name}").as_str(), "links"],
                 move |_, trail, cell| match &parts[cell.offset(&items)?][..] {
                     [] => Ok(Term::constant(MISSING).labelled(format!("not in the {name}"))),
                     parts => Ok(Term::sum(
@@ -158,25 +161,25 @@ impl Coverage {
                 Tolerance::default(),
             )?;
         }
-        sheet.input_or("factor", self.factor.as_ref(), &[], 1.0)?;
+        sheet.input_or("scale", self.scale.as_ref(), &[], 1.0)?;
         let [low, high] = self.band.unwrap_or([0.5, 1.5]);
         for (name, value) in [("low", low), ("high", high), ("none", MISSING)] {
-            sheet.constant(name, "", Array::scalar(value));
+            sheet.option(name, value);
         }
         sheet.define(
             "ratio",
             "the survey over the benchmark",
-            "divide(survey * factor, benchmark, none)",
+            "divide(survey * scale, benchmark, none)",
         )?;
         sheet.define(
             "total",
             "the survey's total over the benchmark's",
-            "divide(sum(given_survey) * factor, sum(given_benchmark), none)",
+            "divide(sum(given_survey) * scale, sum(given_benchmark), none)",
         )?;
         sheet.define(
             "table",
             "",
-            "reorder(stack(measure, survey=survey * factor, benchmark=benchmark, ratio=ratio, \
+            "reorder(stack(measure, survey=survey * scale, benchmark=benchmark, ratio=ratio, \
              flagged=ratio < low or ratio > high), $item)",
         )?;
         if let Some(items) = sheet.findings("ratio < low or ratio > high", &["round(ratio, 2)"])? {

@@ -11,7 +11,8 @@ use crate::data::{
 use crate::methods::households::{Ties, quantile_memberships};
 use crate::ops::{Input, Op, Output, Step, Trail};
 
-/// Puts households into groups: by category, by bands, by quantiles, or by several of these crossed.
+/// Puts households into groups: by category, by bands, by quantiles, or by several of these
+/// crossed.
 ///
 /// # Method
 ///
@@ -19,10 +20,10 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// each household's share in each group, which is 0 or 1 except under `ties: split`. Households
 /// without a category or a value for the bands form the group `unspecified`.
 ///
-/// Quantile groups `q1` (lowest) to `qn` rank households by the variable over `per`. Values within 1e-9 of
-/// their predecessor form a block. With the masses before and within a block scaled to `n`, a block
-/// goes to the group of its midpoint, and to the lower one if that is on a boundary. The order of the
-/// records never matters; only `ties: by_id` goes by the ids.
+/// Quantile groups `q1` (lowest) to `qn` rank households by the variable over `per`. Values within
+/// 1e-9 of their predecessor form a block. With the masses before and within a block scaled to `n`,
+/// a block goes to the group of its midpoint, and to the lower one if that is on a boundary. The
+/// order of the records never matters; only `ties: by_id` goes by the ids.
 ///
 /// The paper's quantiles ignore weights and size, which is `mass: sample` with `ties: by_id`.
 ///

@@ -6,16 +6,17 @@ use crate::methods::balancing::spread_over;
 use crate::ops::shape::other_dims;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Takes spending from purchasers' prices to agents' or basic prices, by moving margins and taxes off the products.
+/// Takes spending from purchasers' prices to agents' or basic prices, by moving margins and taxes
+/// off the products.
 ///
 /// # Method
 ///
-/// Each product keeps `1 - margins - taxes` of its value. The margins go to the sectors that earn
-/// them, and the taxes to a last row, `product_taxes`. Without `taxes` the result is at GTAP's agents'
-/// prices, and with them at basic prices. A rate that is not given is 0.
+/// Each product keeps `1 - margin_rates - tax_rates` of its value. The margins go to the sectors
+/// that earn them, and the taxes to a last row, `product_taxes`. Without `tax_rates` the result is
+/// at GTAP's agents' prices, and with them at basic prices. A rate that is not given is 0.
 ///
-/// `deduct: false` adds the margins without taking them off the goods. The paper's tables seem to have
-/// been made so; it makes the totals grow.
+/// `deduct: false` adds the margins without taking them off the goods. The paper's tables seem to
+/// have been made so; it makes the totals grow.
 ///
 /// # Identities
 ///
@@ -24,7 +25,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// # Example
 ///
 /// ```yaml
-/// at_agents_prices: {op: revalue, input: by_sector, margins: margin_rates}
+/// at_agents_prices: {op: revalue, input: by_sector, margin_rates: margin_rates}
 /// ```
 ///
 /// # References
@@ -34,10 +35,11 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 pub struct Revalue {
     /// Spending at purchasers' prices, on [sector] and any more dimensions.
     input: Input,
-    /// The share of each product's value that is the margin of each sector, on [sector, to_sector].
-    margins: Option<Input>,
+    /// The share of each product's value that is the margin of each sector, on [sector,
+    /// to_sector].
+    margin_rates: Option<Input>,
     /// The share that is taxes less subsidies, on [sector].
-    taxes: Option<Input>,
+    tax_rates: Option<Input>,
     /// Whether the margins are taken off the products; true by default.
     deduct: Option<bool>,
 }
@@ -47,6 +49,10 @@ impl Op for Revalue {
     const OUTPUTS: &'static [Output] = &[Output::new("result", "The spending at the new prices.")];
 
     fn validate(&self) -> Result<()> {
+        if self.deduct.is_some() && self.margin_rates.is_none() {
+            return Err(Diagnostic::new("missing_key", "`deduct` needs `margin_rates`")
+                .at_argument("deduct"));
+        }
         self.rates().map(drop)
     }
 
@@ -63,10 +69,9 @@ impl Op for Revalue {
 
 impl Revalue {
     fn rates(&self) -> Result<&Input> {
-        self.margins
-            .as_ref()
-            .or(self.taxes.as_ref())
-            .ok_or_else(|| Diagnostic::new("missing_key", "it needs `margins`, `taxes` or both"))
+        self.margin_rates.as_ref().or(self.tax_rates.as_ref()).ok_or_else(|| {
+            Diagnostic::new("missing_key", "it needs `margin_rates`, `tax_rates` or both")
+        })
     }
 
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
@@ -93,13 +98,17 @@ impl Revalue {
         sheet.dims("all", spending.dims());
         sheet.input_as("X", &self.input, spending.clone());
         sheet.constant("products", "", Array::filled(sectors.to_vec(), 0.0)?);
-        match &self.margins {
+        match &self.margin_rates {
             Some(margins) => {
                 let [earner] = other_dims(inputs, margins, sectors, "[sector, to_sector]")?;
                 let given = sheet.input_as("given_m", margins, inputs.array(margins)?.clone());
                 given.require_non_negative("the margin rate").map_err(margins.blame())?;
-                spread_over(&given, &[sector.clone(), sector.renamed(&earner.name)], "`margins`")
-                    .map_err(margins.blame())?;
+                spread_over(
+                    &given,
+                    &[sector.clone(), sector.renamed(&earner.name)],
+                    "`margin_rates`",
+                )
+                .map_err(margins.blame())?;
                 sheet.dim("k", &earner);
                 sheet.define(
                     "m",
@@ -117,10 +126,10 @@ impl Revalue {
                 .define("margin_rate", "", "products")
                 .and_then(|_| sheet.define("earned", "", "products"))?,
         };
-        match &self.taxes {
+        match &self.tax_rates {
             Some(taxes) => {
                 let given = sheet.input_as("given_t", taxes, inputs.array(taxes)?.clone());
-                spread_over(&given, sectors, "`taxes`").map_err(taxes.blame())?;
+                spread_over(&given, sectors, "`tax_rates`").map_err(taxes.blame())?;
                 sheet.define("t", "the tax rate", "fill_missing(align(given_t, products, 0), 0)")?
             }
             None => sheet.define("t", "", "products")?,
@@ -139,9 +148,9 @@ impl Revalue {
         let kept = format!(
             "X * (1{}{})",
             if deducts { " - margin_rate" } else { "" },
-            if self.taxes.is_some() { " - t" } else { "" }
+            if self.tax_rates.is_some() { " - t" } else { "" }
         );
-        let revalued = if self.taxes.is_some() {
+        let revalued = if self.tax_rates.is_some() {
             format!("concat($s, {kept} + earned, stack($s, product_taxes=sum(X * t, $s)))")
         } else {
             format!("{kept} + earned")

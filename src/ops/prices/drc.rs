@@ -4,18 +4,21 @@ use serde::{Deserialize, Serialize};
 use crate::data::{Column, Diagnostic, Dim, Result, Table};
 use crate::methods::leontief::Side;
 use crate::ops::quantities::sheet::{
-    Model, Sheet, System, accounts, on_sheet, require_keys, require_option, times, weighted,
+    Model, Sheet, System, accounts, on_sheet, require_keys, times, weighted,
 };
 use crate::ops::{Input, Op, Output};
 
-/// Domestic resource cost: what a unit of net foreign exchange costs at home, for each tradable product.
+/// Domestic resource cost: what a unit of net foreign exchange costs at home, for each tradable
+/// product.
 ///
 /// # Method
 ///
-/// The tradable products are those with a world price. Each is taken together with the chain of non-tradable suppliers that it needs,
-/// `X`. The chain's net foreign exchange is its net output of tradables at world prices, less `foreign_income`. Its domestic cost is its
-/// value added, or else its `factors` at `factor_prices`, less `foreign_income` and plus `external_cost`. The DRC is cost over foreign
-/// exchange, and net social profit is `exchange_rate` times foreign exchange less cost.
+/// The tradable products are those with a world price. Each is taken together with the chain of
+/// non-tradable suppliers that it needs, `X`. The chain's net foreign exchange is its net output of
+/// tradables at world prices, less `foreign_income`. Its domestic cost is its value added, or else
+/// its `factors` at `factor_prices`, less `foreign_income` and plus `external_cost`. The DRC is
+/// cost over foreign exchange, and net social profit is `exchange_rate` times foreign exchange less
+/// cost.
 ///
 /// | Verdict, tested in this order | When |
 /// |---|---|
@@ -23,7 +26,8 @@ use crate::ops::{Input, Op, Output};
 /// | `suspect_data` | domestic cost is negative |
 /// | `break_even`, `competitive`, `uncompetitive` | the DRC is at, below or above `exchange_rate` |
 ///
-/// The ranking is by rising DRC, and the first two kinds come last. Ties go by the order of the table.
+/// The ranking is by rising DRC, and the first two kinds come last. Ties go by the order of the
+/// table.
 ///
 /// # Identities
 ///
@@ -57,12 +61,13 @@ pub struct Drc {
     /// Whether external cost adds to domestic cost or comes off foreign exchange.
     #[serde(default)]
     external_in: Placement,
-    /// Factors per unit of output, `[d...]` and the factors' dimensions, to cost in place of value added.
+    /// Factors per unit of output, `[d...]` and the factors' dimensions, to cost in place of value
+    /// added.
     factors: Option<Input>,
     /// The shadow price of each factor.
     factor_prices: Option<Input>,
     /// The shadow price of foreign currency relative to the actual one. The default is 1.
-    exchange_rate: Option<f64>,
+    exchange_rate: Option<Input>,
 }
 
 #[derive(Default, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -83,22 +88,17 @@ impl Op for Drc {
         ),
         Output::new("ranking", "A table of the tradables, best first, with their DRC and verdict."),
         Output::new(
-            "chain_outputs",
+            "chain_output",
             "`X`: each sector's output for a unit of the tradable `to_d...`.",
         )
         .costly(),
-        Output::new("net_outputs", "The chain's net output of each tradable.").costly(),
+        Output::new("net_output", "The chain's net output of each tradable.").costly(),
     ];
 
     fn validate(&self) -> Result<()> {
         require_keys(
             self.factors.is_some() == self.factor_prices.is_some(),
             "give both `factors` and `factor_prices`, or neither",
-        )?;
-        require_option(
-            self.exchange_rate.is_none_or(|rate| rate > 0.0 && rate.is_finite()),
-            "exchange_rate",
-            "a positive number",
         )
     }
 
@@ -110,7 +110,7 @@ impl Model for Drc {
         let chains = read_chains(sheet, &self.coefficients, &self.world_prices)?;
         sheet.vector_or("f", self.foreign_income.as_ref(), 0.0)?;
         sheet.vector_or("z", self.external_cost.as_ref(), 0.0)?;
-        sheet.option("v", self.exchange_rate.unwrap_or(1.0));
+        read_exchange_rate(sheet, "v", self.exchange_rate.as_ref())?;
         let mut resources = "added".to_owned();
         if let (Some(factors), Some(prices)) = (&self.factors, &self.factor_prices) {
             let kinds = sheet.by_sector("F", factors)?;
@@ -135,7 +135,7 @@ impl Model for Drc {
         )?;
         appraise(sheet, "result", "v")?;
         rank(sheet)?;
-        if sheet.wants(&["chain_outputs", "net_outputs"]) {
+        if sheet.wants(&["chain_output", "net_output"]) {
             sheet.inverse("X", &chains)?;
             sheet.define("net", "output less inputs", format!("X - {}", times("A", "X")))?;
             sheet.check(
@@ -145,12 +145,12 @@ impl Model for Drc {
             )?;
             let (rows, columns) = (tradables(sheet, "")?, tradables(sheet, "to_")?);
             sheet.define(
-                "chain_outputs",
+                "chain_output",
                 "",
                 format!("where(rename(alpha_given, $s_as_user), X, none)[{columns}]"),
             )?;
             sheet.define(
-                "net_outputs",
+                "net_output",
                 "",
                 format!(
                     "where(alpha_given * rename(alpha_given, $s_as_user), net, none)[{rows}, \
@@ -162,6 +162,20 @@ impl Model for Drc {
     }
 }
 
+/// Takes in the price of foreign currency, which is 1 unless it is given.
+pub fn read_exchange_rate<'a>(
+    sheet: &mut Sheet<'a>,
+    name: &str,
+    rate: Option<&'a Input>,
+) -> Result<()> {
+    sheet.input_or(name, rate, &[], 1.0)?;
+    sheet.refuse(&format!("{name} <= 0"), &[name], |rate| {
+        Diagnostic::new("negative_value", format!("the exchange rate is not positive {rate}"))
+            .help("It is an index: 1.1 is a devaluation by 10 %.")
+            .at_argument("exchange_rate")
+    })
+}
+
 /// Takes in `A` and the world prices `alpha`; defines each sector's value added at domestic prices,
 /// `added`, and at world prices, `world_added`. Returns the system of the non-tradable suppliers.
 pub fn read_chains<'a>(
@@ -170,7 +184,8 @@ pub fn read_chains<'a>(
     world_prices: &'a Input,
 ) -> Result<System> {
     sheet.square("A", coefficients)?;
-    if sheet.listed("alpha", Some(world_prices), &sheet.sectors.clone(), 0.0)?.largest() == 0.0 {
+    let sectors = sheet.sectors.clone();
+    if sheet.listed("alpha", Some(world_prices), &sectors, 0.0)?.largest() == 0.0 {
         return Err(world_prices.blame()(Diagnostic::new(
             "empty_selection",
             "no product has a world price, so none is tradable",

@@ -9,14 +9,16 @@ use crate::ops::quantities::sheet::{
 };
 use crate::ops::{Input, Op, Output};
 
-/// The prices of a closed economy in which surplus is earned at one rate on cost, sales, wages or capital.
+/// The prices of a closed economy in which surplus is earned at one rate on cost, sales, wages or
+/// capital.
 ///
 /// # Method
 ///
-/// With the baskets `G` and `B` of each sector, wages are `W = real_wage G diag(w)`, depreciation is
-/// `D = capital_price B diag(d)` and capital is `K = capital_price B diag(k)`, plus `A diag(turnover_time)` if that is given.
-/// Cost is `C = A + (1 + wage_surplus_rate) W + D`, and prices solve `p' = p' C + r p' S`. So `1 / r` is the dominant root of
-/// `S (I - C)^-1` and `p` its left vector.
+/// With the baskets `G` and `B` of each sector, wages are `W = real_wage G diag(w)`, depreciation
+/// is `D = capital_price B diag(d)` and capital is `K = capital_price B diag(k)`, plus
+/// `A diag(turnover_time)` if that is given. Cost is `C = A + (1 + wage_surplus_rate) W + D`, and
+/// prices solve `p' = p' C + r p' S`. So `1 / r` is the dominant root of `S (I - C)^-1` and `p` its
+/// left vector.
 ///
 /// | `rule` | `S` | `r` is |
 /// |---|---|---|
@@ -26,19 +28,22 @@ use crate::ops::{Input, Op, Output};
 /// | `production` | `K` | a rate on capital; with `wage_surplus_rate`, the two-channel system |
 /// | `single_sector` | the consumer basket, in `sector` only | that sector's real surplus per unit |
 ///
-/// `normalise` sets the level, and has no effect on the rate: the consumer price index is `level`; or total output or value added
-/// is `level` times the base year's; or total surplus is the amount `level`.
+/// `numeraire` sets the level, and has no effect on the rate: the consumer price index is `level`;
+/// or total output or value added is `level` times the base year's; or total surplus is the amount
+/// `level`.
 ///
 /// # Identities
 ///
-/// - Each price is its inputs, wages, depreciation and surplus, and the surplus is `r` times its base.
+/// - Each price is its inputs, wages, depreciation and surplus, and the surplus is `r` times its
+///   base.
 /// - The normalisation holds.
 /// - With common baskets, the rate agrees with its closed form.
 ///
 /// # Errors
 ///
 /// - `no_surplus`: costs take the whole product. The message gives the highest feasible real wage.
-/// - `no_dominant_root`: the base of the surplus is zero, or separate groups of sectors leave the prices open.
+/// - `no_dominant_root`: the base of the surplus is zero, or separate groups of sectors leave the
+///   prices open.
 ///
 /// # Example
 ///
@@ -81,7 +86,7 @@ pub struct PriceSystem {
     turnover_time: Option<Input>,
     /// Labour per unit of output, for labour values.
     labour: Option<Input>,
-    /// Output, for a `normalise` other than `consumer_prices`.
+    /// Output, for a `numeraire` other than `consumer_prices`.
     output: Option<Input>,
     /// For `single_sector`: the sector that earns the surplus.
     sector: Option<String>,
@@ -93,7 +98,7 @@ pub struct PriceSystem {
     wage_surplus_rate: Option<f64>,
     /// What sets the level of prices.
     #[serde(default)]
-    normalise: Numeraire,
+    numeraire: Numeraire,
     /// That level. The default is 1.
     level: Option<f64>,
 }
@@ -154,8 +159,8 @@ impl Op for PriceSystem {
             "`rule: single_sector` needs `sector`",
         )?;
         require_keys(
-            self.output.is_some() || self.normalise == Numeraire::ConsumerPrices,
-            "this `normalise` needs `output`",
+            self.output.is_some() || self.numeraire == Numeraire::ConsumerPrices,
+            "this `numeraire` needs `output`",
         )?;
         refuse_keys(
             self.sector.is_some() && self.rule != SurplusRule::SingleSector,
@@ -250,15 +255,15 @@ impl Model for PriceSystem {
             .help("Run each group on its own."));
         }
         sheet.define("rate", "one over the dominant root", "1 / N_root")?;
-        let (measure, target) = self.numeraire();
+        let (measure, target) = self.normalisation();
         let unscaled = measure.replace("prices", "N_left");
         if sheet.number(&unscaled)? <= 1e-14 * sheet.number(target)? / sheet.number("level")? {
             return Err(Diagnostic::new(
                 "division_by_zero",
-                "what `normalise` refers to has no value at these prices",
+                "what `numeraire` refers to has no value at these prices",
             )
             .help("Choose another.")
-            .at_argument("normalise"));
+            .at_argument("numeraire"));
         }
         sheet.define(
             "prices",
@@ -308,10 +313,10 @@ impl PriceSystem {
         self.investment.is_some() || self.sector_investment.is_some()
     }
 
-    /// The formula of what `normalise` measures at `prices`, and of the value that it must have.
-    fn numeraire(&self) -> (String, &'static str) {
+    /// The formula of what `numeraire` measures at `prices`, and of the value that it must have.
+    fn normalisation(&self) -> (String, &'static str) {
         let net_of = |used: &str| format!("sum(prices * (x - {}))", times(used, "x"));
-        match self.normalise {
+        match self.numeraire {
             Numeraire::ConsumerPrices => ("sum(prices * g)".to_owned(), "level"),
             Numeraire::Output => ("sum(prices * x)".to_owned(), "level * sum(x)"),
             Numeraire::ValueAdded => {
@@ -321,10 +326,11 @@ impl PriceSystem {
         }
     }
 
-    /// Takes in the inputs, defines `W`, `D` and `materials = A + D`, and returns the system of the last.
+    /// Takes in the inputs, defines `W`, `D` and `materials = A + D`, and returns the system of the
+    /// last.
     fn read<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<System> {
         sheet.square("A", &self.coefficients)?;
-        sheet.non_negative("A", Some(&self.coefficients))?;
+        sheet.non_negative("A")?;
         let sectors = sheet.sectors.clone();
         let optional = [
             ("d", &self.depreciation),
@@ -339,7 +345,7 @@ impl PriceSystem {
             .chain([("w", Some(&self.wages))])
         {
             sheet.vector_or(name, input, 0.0)?;
-            sheet.non_negative(name, input)?;
+            sheet.non_negative(name)?;
         }
         for (name, value, default) in [
             ("phi", self.real_wage, 1.0),

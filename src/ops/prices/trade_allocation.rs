@@ -13,7 +13,8 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// The linear programme maximises the number `y` of baskets `s`, over outputs `x >= 0` and net exports `n` of the tradables:
+/// The linear programme maximises the number `y` of baskets `s`, over outputs `x >= 0` and net
+/// exports `n` of the tradables:
 ///
 /// ```text
 /// x >= A x + y s + n      shadow prices p
@@ -21,9 +22,10 @@ use crate::ops::{Input, Op, Output};
 /// -alpha' n <= deficit    exchange rate v
 /// ```
 ///
-/// The dual programme is solved too. The [DRC](drc.md) at the factor prices `u / v` is 1 for what is produced and at least 1 for
-/// the other tradables that earn foreign exchange. An optimum produces no more tradables than there are factors: this extreme
-/// specialisation belongs to the model, and is no forecast. Where several optima tie, the order of the labels decides.
+/// The dual programme is solved too. The [DRC](drc.md) at the factor prices `u / v` is 1 for what
+/// is produced and at least 1 for the other tradables that earn foreign exchange. An optimum
+/// produces no more tradables than there are factors: this extreme specialisation belongs to the
+/// model, and is no forecast. Where several optima tie, the order of the labels decides.
 ///
 /// # Identities
 ///
@@ -46,7 +48,7 @@ use crate::ops::{Input, Op, Output};
 ///   world_prices: world_prices
 ///   factors: factor_use / output
 ///   factor_supply: sum(factor_use, sector)
-///   basket: consumption
+///   consumption: consumption
 /// ```
 ///
 /// # References
@@ -63,8 +65,9 @@ pub struct TradeAllocation {
     /// The amount of each factor.
     factor_supply: Input,
     /// The consumer basket, `[d...]`, in money or shares.
-    basket: Input,
-    /// The largest trade deficit at world prices; negative for a required surplus. The default is 0.
+    consumption: Input,
+    /// The largest trade deficit at world prices; negative for a required surplus. The default is
+    /// 0.
     deficit: Option<Input>,
 }
 
@@ -88,10 +91,10 @@ impl Model for TradeAllocation {
         let (sectors, kinds) = (sheet.sectors.clone(), sheet.by_sector("F", &self.factors)?);
         let (supply, basket) = (
             sheet.on("supply", &self.factor_supply, &kinds)?,
-            sheet.basket("s", &self.basket, &sectors)?,
+            sheet.basket("s", &self.consumption, &sectors)?,
         );
-        sheet.non_negative("F", Some(&self.factors))?;
-        sheet.non_negative("supply", Some(&self.factor_supply))?;
+        sheet.non_negative("F")?;
+        sheet.non_negative("supply")?;
         let deficit = sheet.input_or("deficit", self.deficit.as_ref(), &[], 0.0)?.as_scalar()?;
         sheet.solve(
             "earned",
@@ -205,7 +208,8 @@ fn verify(sheet: &mut Sheet) -> Result<()> {
     sheet.check("sectors that produce break even", "p", "where(x > 1e-9 * size, unit_cost, p)")?;
     sheet.check("the basket costs 1", "where(consumption > 1e-9 * size, sum(p * s), 1)", "1")?;
 
-    // A vertex has as many variables off their bounds as there are constraints, unless it is degenerate.
+    // A vertex has as many variables off their bounds as there are constraints, unless it is
+    // degenerate.
     let off_bounds = "sum(x > 1e-9 * size) + (consumption > 1e-9 * size) + sum(alpha_given) + \
                       sum(x - used - n > 1e-9 * size) + sum(unused_factors > 1e-9 * supply) + \
                       (deficit + sum(alpha * n) > 1e-9 * size)";

@@ -1,25 +1,27 @@
+use faer::ColRef;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use faer::ColRef;
-
-use crate::data::{Array, Diagnostic, Dim, Result, cell_count, number};
+use crate::data::{Array, Diagnostic, Result, cell_count, number};
 use crate::methods::prices::growth::{Economy, Growth};
 use crate::ops::quantities::sheet::{
-    Model, Sheet, as_matrix, on_sheet, refuse_keys, require_option, times, weighted,
+    Model, Sheet, as_matrix, numbered, on_sheet, refuse_keys, require_option, times, weighted,
 };
 use crate::ops::{Input, Op, Output};
 
-/// The wage-profit curve: the rate of profit and growth, the outputs and the prices that go with each real wage.
+/// The wage-profit curve: the rate of profit and growth, the outputs and the prices that go with
+/// each real wage.
 ///
 /// # Method
 ///
-/// Capital turns over once a year, and workers spend the real wage `w` on the basket `s`. With labour coefficients `l`,
-/// `1 / (1 + r)` is the dominant root of `A + w s l'`; outputs and prices are its right and left vectors, scaled to `l' x = 1` and
-/// `p' s = 1`. With `wages_advanced: false` wages earn no profit, as in Sraffa: `p' = (1 + r) p' A + w l'`.
+/// Capital turns over once a year, and workers spend the real wage `w` on the basket `s`. With
+/// labour coefficients `l`, `1 / (1 + r)` is the dominant root of `A + w s l'`; outputs and prices
+/// are its right and left vectors, scaled to `l' x = 1` and `p' s = 1`. With
+/// `wages_advanced: false` wages earn no profit, as in Sraffa: `p' = (1 + r) p' A + w l'`.
 ///
-/// The curve runs from the highest profit rate, `1 / root(A) - 1` at `w = 0`, to the highest real wage, `1 / (l' L s)` at `r = 0`.
-/// Beyond that the rate is negative, with a warning. Show `curve` with `chart: scatter`.
+/// The curve runs from the highest profit rate, `1 / root(A) - 1` at `w = 0`, to the highest real
+/// wage, `1 / (l' L s)` at `r = 0`. Beyond that the rate is negative, with a warning. Show `curve`
+/// with `chart: scatter`.
 ///
 /// # Identities
 ///
@@ -34,7 +36,7 @@ use crate::ops::{Input, Op, Output};
 /// # Example
 ///
 /// ```yaml
-/// frontier: {op: wage_profit_curve, coefficients: coefficients, labour: jobs / output, basket: consumption}
+/// frontier: {op: wage_profit_curve, coefficients: coefficients, labour: jobs / output, consumption: consumption}
 /// ```
 ///
 /// # References
@@ -47,7 +49,7 @@ pub struct WageProfitCurve {
     /// Labour per unit of output, `[d...]`.
     labour: Input,
     /// The workers' basket, `[d...]`, in money or shares.
-    basket: Input,
+    consumption: Input,
     /// The real wages to solve for, on any dimensions.
     real_wages: Option<Input>,
     /// Instead, the profit rates.
@@ -62,8 +64,8 @@ impl Op for WageProfitCurve {
     const NAME: &'static str = "wage_profit_curve";
     const OUTPUTS: &'static [Output] = &[
         Output::new("curve", "By point and `measure`: `real_wage` and `profit_rate`."),
-        Output::new("outputs", "Output per unit of labour, by point and sector."),
-        Output::new("shares", "The same as shares of total output."),
+        Output::new("output", "Output per unit of labour, by point and sector."),
+        Output::new("output_shares", "The same as shares of total output."),
         Output::new("prices", "Prices, by point and sector."),
         Output::new("limits", "By `measure`: the highest `real_wage` and `profit_rate`."),
     ];
@@ -91,9 +93,9 @@ impl Model for WageProfitCurve {
         let coefficients = sheet.square("A", &self.coefficients)?;
         let sectors = sheet.sectors.clone();
         let (labour, basket) =
-            (sheet.vector("l", &self.labour)?, sheet.basket("s", &self.basket, &sectors)?);
-        sheet.non_negative("A", Some(&self.coefficients))?;
-        sheet.non_negative("l", Some(&self.labour))?;
+            (sheet.vector("l", &self.labour)?, sheet.basket("s", &self.consumption, &sectors)?);
+        sheet.non_negative("A")?;
+        sheet.non_negative("l")?;
         let system = sheet.system("A").map_err(self.coefficients.blame())?;
         let wages_advanced = self.wages_advanced.unwrap_or(true);
         let [labour, basket] = [&labour, &basket].map(|vector| ColRef::from_slice(vector.values()));
@@ -144,13 +146,13 @@ impl Model for WageProfitCurve {
             dims.clone(),
             solved.iter().flat_map(|point| point.outputs.iter().copied()).collect(),
         )?;
-        sheet.derived("outputs", "the right eigenvector, for one unit of labour", outputs, &basis);
+        sheet.derived("output", "the right eigenvector, for one unit of labour", outputs, &basis);
         let prices = Array::new(
             dims,
             solved.iter().flat_map(|point| point.prices.iter().copied()).collect(),
         )?;
         sheet.derived("prices", "the left eigenvector, with the basket at 1", prices, &basis);
-        sheet.define("shares", "share of total output", "share(outputs, $s)")?;
+        sheet.define("output_shares", "share of total output", "share(output, $s)")?;
         sheet.dims("point", wages.dims());
         let curve = "stack(measure, real_wage=w, profit_rate=r)";
         sheet.define(
@@ -171,8 +173,8 @@ impl Model for WageProfitCurve {
         )?;
         sheet.check(
             "outputs cover inputs, wages and growth",
-            "outputs",
-            format!("(1 + r) * {} + {outlay} * s", times("A", "outputs")),
+            "output",
+            format!("(1 + r) * {} + {outlay} * s", times("A", "output")),
         )?;
         let mut points: Vec<(f64, f64)> =
             wages.values().iter().copied().zip(rates.values().iter().copied()).collect();
@@ -202,7 +204,7 @@ impl WageProfitCurve {
     ) -> Result<Array> {
         if let Some(wages) = &self.real_wages {
             sheet.led_by("w", wages, &[])?;
-            sheet.non_negative("w", Some(wages))?;
+            sheet.non_negative("w")?;
             return sheet.value("w");
         }
         let Some(input) = &self.profit_rates else {
@@ -211,10 +213,7 @@ impl WageProfitCurve {
             sheet.constant(
                 "fraction",
                 "the place along the curve",
-                Array::new(
-                    vec![Dim::of("point", (1..=count).map(|at| at.to_string()))],
-                    fractions,
-                )?,
+                Array::new(vec![numbered("point", count)], fractions)?,
             );
             return sheet.define("w", "the real wage", "fraction * highest_wage");
         };

@@ -2,12 +2,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ghosh;
-use super::sheet::{Model, Sheet, on_sheet, require_option};
+use super::sheet::{Model, Sheet, on_sheet, require_option, weighted};
 use crate::data::{Array, Result, Selection};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
-/// Hypothetical extraction: the output that would be lost without a sector, or without a set of them.
+/// Hypothetical extraction: the output that would be lost without a sector, or without a set of
+/// them.
 ///
 /// # Method
 ///
@@ -17,9 +18,9 @@ use crate::ops::{Input, Op, Output};
 /// | `backward` | its purchases, which are then imported | `(L - I)[:, k] x_k w_k` |
 /// | `forward` | its intermediate sales, in the [Ghosh](ghosh.md) model | `(G - I)[k, :] x_k w_k` |
 ///
-/// Here `w_k = a / (1 - a + a L_kk)` for the share `a`. These rank-one updates give every sector's extraction from one
-/// factorisation. A set chosen by `where` is solved for directly. The loss includes the extracted sectors' own.
-/// Separate extractions overlap, so do not add them up.
+/// Here `w_k = a / (1 - a + a L_kk)` for the share `a`. These rank-one updates give every sector's
+/// extraction from one factorisation. A set chosen by `where` is solved for directly. The loss
+/// includes the extracted sectors' own. Separate extractions overlap, so do not add them up.
 ///
 /// # Identities
 ///
@@ -88,7 +89,7 @@ impl Op for Extraction {
 
 impl Model for Extraction {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        sheet.share_unit(&[Some(&self.output)], &["loss", "total"])?;
+        sheet.share_unit(&[Some(&self.flows), Some(&self.output)], &["loss", "total"])?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellite_loss"])?;
         let system = sheet.table(&self.flows, &self.output)?;
         if self.mode == Cut::Forward {
@@ -124,7 +125,7 @@ impl Model for Extraction {
                 "remaining + sum(loss * rename(removed, $s_as_user), $to_s)",
                 "x",
             )?;
-            |weights: &str| super::sheet::weighted(weights, "loss")
+            |weights: &str| weighted(weights, "loss")
         };
         sheet.define("total", "the loss of all sectors", totalled("ones"))?;
         if let Some(satellites) = &self.satellites {

@@ -10,9 +10,10 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// The allocation coefficients are `B = diag(x)^-1 Z`, and `G = (I - B)^-1 = diag(x)^-1 L diag(x)`. A change `w` of
-/// primary inputs changes the value of output by `w' G`. Read that as a change of prices at fixed quantities, which
-/// `price_change` gives; as a change of volumes it would have output rise without the other inputs.
+/// The allocation coefficients are `B = diag(x)^-1 Z`, and `G = (I - B)^-1 = diag(x)^-1 L diag(x)`.
+/// A change `w` of primary inputs changes the value of output by `w' G`. Read that as a change of
+/// prices at fixed quantities, which `price_change` gives; as a change of volumes it would have
+/// output rise without the other inputs.
 ///
 /// # Identities
 ///
@@ -29,7 +30,8 @@ pub struct Ghosh {
     flows: Input,
     /// Output, `[d...]`.
     output: Input,
-    /// Primary inputs or a change of them, `[d...]` and any more dimensions. By default the base year's.
+    /// Primary inputs or a change of them, `[d...]` and any more dimensions. By default the base
+    /// year's.
     primary_inputs: Option<Input>,
 }
 
@@ -47,7 +49,10 @@ impl Op for Ghosh {
 
 impl Model for Ghosh {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
-        sheet.share_unit(&[Some(&self.output), self.primary_inputs.as_ref()], &["impact"])?;
+        sheet.share_unit(
+            &[Some(&self.flows), Some(&self.output), self.primary_inputs.as_ref()],
+            &["impact"],
+        )?;
         let system = sheet.table(&self.flows, &self.output)?;
         require_sellers_produce(sheet)?;
         sheet.define("base", "primary inputs", "x - rename(sum(Z, $s), $s_as_supplier)")?;

@@ -11,13 +11,14 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// Direct linkages are the column sums of `A` and the row sums of the allocation coefficients. Total linkages are the
-/// column sums of `L`, and the row sums of the [Ghosh](ghosh.md) inverse or of `L`. An index divides by the mean over
-/// the sectors that have output; for the others it is missing. A sector is `key` if both indices are above 1,
-/// `backward` or `forward` if only that one is, and otherwise `weak`.
+/// Direct linkages are the column sums of `A` and the row sums of the allocation coefficients.
+/// Total linkages are the column sums of `L`, and the row sums of the [Ghosh](ghosh.md) inverse or
+/// of `L`. An index divides by the mean over the sectors that have output; for the others it is
+/// missing. A sector is `key` if both indices are above 1, `backward` or `forward` if only that one
+/// is, and otherwise `weak`.
 ///
-/// The spread is the sample standard deviation of the column or row over its mean: it is high where the linkage
-/// rests on few partners. Only it needs the inverse.
+/// The spread is the sample standard deviation of the column or row over its mean: it is high where
+/// the linkage rests on few partners. Only it needs the inverse.
 ///
 /// # Identities
 ///

@@ -6,26 +6,30 @@ use crate::data::{Diagnostic, Result, number};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
-/// Type I and type II multipliers, and an impact split into its initial, direct, indirect and induced parts.
+/// Type I and type II multipliers, and an impact split into its initial, direct, indirect and
+/// induced parts.
 ///
 /// # Method
 ///
-/// `A` and `L` are as in [`leontief`](leontief.md). A satellite with rates `s` has the *effect* `s L` per unit of
-/// final demand, and the *ratio* `(s L)_j / s_j` to its own direct effect; the ratio is missing where `s_j` is 0.
+/// `A` and `L` are as in [`leontief`](leontief.md). A satellite with rates `s` has the *effect*
+/// `s L` per unit of final demand, and the *ratio* `(s L)_j / s_j` to its own direct effect; the
+/// ratio is missing where `s_j` is 0.
 ///
-/// With `income` and `consumption` the model is closed with households (type II): `A + c h'` takes the place of `A`,
-/// where `h = income / x` and `c = consumption / household_income`. The household row is not counted as output.
-/// By default `household_income` is the sum of `income`. Total income from all sources gives smaller multipliers,
-/// and is what the Scottish Government uses. On a multiregional table, `consumption` and `income` may have a further
-/// dimension for the households of each region.
+/// With `income` and `consumption` the model is closed with households (type II): `A + c h'` takes
+/// the place of `A`, where `h = income / x` and `c = consumption / household_income`. The household
+/// row is not counted as output. By default `household_income` is the sum of `income`. Total income
+/// from all sources gives smaller multipliers, and is what the Scottish Government uses. On a
+/// multiregional table, `consumption` and `income` may have a further dimension for the households
+/// of each region.
 ///
-/// The parts of an impact are `y`, `A y`, `(L - I - A) y` and what the closure adds. With `fixed`, the listed sectors'
-/// change of output is given, and their final demand becomes a result.
+/// The parts of an impact are `y`, `A y`, `(L - I - A) y` and what the closure adds. With `fixed`,
+/// the listed sectors' change of output is given, and their final demand becomes a result.
 ///
 /// # Identities
 ///
 /// - The type I effects of all primary inputs sum to 1.
-/// - The base year's final demand, less the consumption that the closure explains, gives back its output.
+/// - The base year's final demand, less the consumption that the closure explains, gives back its
+///   output.
 /// - The parts add up to the impact.
 ///
 /// # Errors
@@ -52,7 +56,8 @@ pub struct Multipliers {
     output: Input,
     /// Totals of anything that moves with output, `[d...]` and any more dimensions.
     satellites: Option<Input>,
-    /// For type II: the income that each sector pays to households, `[d...]` and any dimensions of households.
+    /// For type II: the income that each sector pays to households, `[d...]` and any dimensions of
+    /// households.
     income: Option<Input>,
     /// For type II: household purchases of domestic products, on the same dimensions.
     consumption: Option<Input>,
@@ -68,8 +73,11 @@ impl Op for Multipliers {
     const NAME: &'static str = "multipliers";
     const OUTPUTS: &'static [Output] = &[
         Output::new("multipliers", "Output per unit of final demand for each sector."),
-        Output::new("effects", "Each satellite per unit of final demand."),
-        Output::new("ratios", "Each effect divided by the sector's own rate."),
+        Output::new(
+            "satellite_multipliers",
+            "The effects: each satellite per unit of final demand.",
+        ),
+        Output::new("ratio_multipliers", "Each effect divided by the sector's own rate."),
         Output::new("impact", "The change of output."),
         Output::new(
             "parts",
@@ -80,7 +88,7 @@ impl Op for Multipliers {
             "The change of each satellite, by the sector in which it arises.",
         ),
         Output::new(
-            "final_demand",
+            "demand",
             "The change of final demand, with that of the `fixed` sectors solved for.",
         ),
         Output::new("inverse", "The inverse, of type II if the model is closed.").costly(),
@@ -94,10 +102,12 @@ impl Op for Multipliers {
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
         match output {
-            "effects" | "ratios" | "satellite_impact" if self.satellites.is_none() => {
+            "satellite_multipliers" | "ratio_multipliers" | "satellite_impact"
+                if self.satellites.is_none() =>
+            {
                 Some("it needs `satellites`")
             }
-            "impact" | "parts" | "satellite_impact" | "final_demand" if !self.has_shock() => {
+            "impact" | "parts" | "satellite_impact" | "demand" if !self.has_shock() => {
                 Some("it needs `demand` or `fixed`")
             }
             _ => None,
@@ -111,13 +121,14 @@ impl Model for Multipliers {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let money = [
             Some(&self.flows),
+            Some(&self.output),
             self.income.as_ref(),
             self.consumption.as_ref(),
             self.household_income.as_ref(),
             self.demand.as_ref(),
             self.fixed.as_ref(),
         ];
-        sheet.share_unit(&money, &["impact", "parts", "final_demand"])?;
+        sheet.share_unit(&money, &["impact", "parts", "demand"])?;
         sheet.share_unit(&[self.satellites.as_ref()], &["satellite_impact"])?;
         let open = sheet.table(&self.flows, &self.output)?;
         sheet.coefficients()?;
@@ -135,11 +146,11 @@ impl Model for Multipliers {
         sheet.solve("multipliers", "the output multiplier", system, Side::Prices, "ones")?;
         if let Some(satellites) = &self.satellites {
             sheet.satellites(satellites, "x")?;
-            sheet.solve("effects", "the effect", system, Side::Prices, "rates")?;
+            sheet.solve("satellite_multipliers", "the effect", system, Side::Prices, "rates")?;
             sheet.define(
-                "ratios",
+                "ratio_multipliers",
                 "the effect over the direct effect",
-                "divide(effects, rates, none)",
+                "divide(satellite_multipliers, rates, none)",
             )?;
         }
         if sheet.wants(&["inverse"]) {
@@ -153,20 +164,20 @@ impl Model for Multipliers {
             None => drop(sheet.vector_or("y", None, 0.0)?),
         }
         if let Some(fixed) = &self.fixed {
-            sheet.solve_with_fixed(["impact", "final_demand"], coefficients, "y", fixed)?;
+            sheet.solve_with_fixed(["impact", "demand"], coefficients, "y", fixed)?;
         } else {
             sheet.solve("impact", "the impact", system, Side::Quantities, "y")?;
-            sheet.define("final_demand", "", "y")?;
+            sheet.define("demand", "", "y")?;
         }
-        sheet.define("direct", "first-round inputs", times("A", "final_demand"))?;
-        sheet.solve("type_1", "the type I impact", &open, Side::Quantities, "final_demand")?;
+        sheet.define("direct", "first-round inputs", times("A", "demand"))?;
+        sheet.solve("type_1", "the type I impact", &open, Side::Quantities, "demand")?;
         let induced = if closed.is_some() { "impact - type_1" } else { "0 * impact" };
         sheet.define(
             "parts",
             "",
             format!(
-                "stack(part, initial=final_demand, direct=direct, indirect=type_1 - final_demand \
-                 - direct, induced={induced})"
+                "stack(part, initial=demand, direct=direct, indirect=type_1 - demand - direct, \
+                 induced={induced})"
             ),
         )?;
         sheet.check("the parts add up to the impact", "sum(parts, part)", "impact")?;

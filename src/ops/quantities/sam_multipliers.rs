@@ -1,31 +1,34 @@
+use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use indexmap::IndexMap;
-
 use super::sheet::{BALANCE, Model, Sheet, System, on_sheet, require_option, times, weighted};
 use crate::data::written::{OneOrMany, Shaped};
-use crate::data::{Cell, Diagnostic, Dim, Labels, Result, text};
+use crate::data::{Array, Cell, Diagnostic, Dim, Labels, Result, text};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
-/// Fixed-price multipliers of a social accounting matrix, with their decomposition, supply limits and prices.
+/// Fixed-price multipliers of a social accounting matrix, with their decomposition, supply limits
+/// and prices.
 ///
 /// # Method
 ///
-/// Each endogenous column is divided by its total. `S` holds the shares paid to endogenous accounts and `R` those that leak
-/// to the others. An injection `y` raises the endogenous accounts by `M y`, with `M = (I - S)^-1`, and the exogenous ones by
-/// `R M y`. For an amount with a spending pattern, inject `amount * share(basket)`.
+/// Each endogenous column is divided by its total. `S` holds the shares paid to endogenous accounts
+/// and `R` those that leak to the others. An injection `y` raises the endogenous accounts by `M y`,
+/// with `M = (I - S)^-1`, and the exogenous ones by `R M y`. For an amount with a spending pattern,
+/// inject `amount * share(basket)`.
 ///
-/// - `marginal_shares` replace whole columns in the multipliers and impacts; the base year and prices keep the averages.
+/// - `marginal_shares` replace whole columns in the multipliers and impacts; the base year and
+///   prices keep the averages.
 /// - `fixed` gives the change of some accounts, and their injection becomes a result.
-/// - Prices are `p' = z' R M` for the `exogenous_prices` `z`. Interest and other transfers act as costs if they are endogenous.
-/// - An account whose new total passes its `capacity` gets the price total / capacity, and passes it on. Nominal flows are
-///   not solved again.
+/// - Prices are `p' = z' R M` for the `exogenous_prices` `z`. Interest and other transfers act as
+///   costs if they are endogenous.
+/// - An account whose new total passes its `capacity` gets the price total / capacity, and passes
+///   it on. Nominal flows are not solved again.
 ///
-/// If `endogenous` names `k` groups, `S0` keeps the shares within groups, `M1 = (I - S0)^-1`, `Q = M1 (S - S0)`,
-/// `M2 = I + Q + ... + Q^(k-1)` and `M3 = (I - Q^k)^-1`. Stone's parts are `M1 - I` (transfer), `(M2 - I) M1` (open loop) and
-/// `(M3 - I) M2 M1` (closed loop).
+/// If `endogenous` names `k` groups, `S0` keeps the shares within groups, `M1 = (I - S0)^-1`,
+/// `Q = M1 (S - S0)`, `M2 = I + Q + ... + Q^(k-1)` and `M3 = (I - Q^k)^-1`. Stone's parts are
+/// `M1 - I` (transfer), `(M2 - I) M1` (open loop) and `(M3 - I) M2 M1` (closed loop).
 ///
 /// In a multiregional SAM, `endogenous` lists labels of the last dimension, for all regions alike.
 ///
@@ -54,7 +57,8 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # References
 ///
-/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 6.2 to 6.5, which describe the four options in words only.
+/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 6.2 to 6.5, which describe the four
+/// options in words only.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct SamMultipliers {
     /// The SAM without subtotals, `[d..., to_d...]`: each column pays the rows.
@@ -95,7 +99,7 @@ impl Op for SamMultipliers {
         Output::new("nominal", "The endogenous column totals plus the impact."),
         Output::new("prices", "Their price indices."),
         Output::new("volumes", "Nominal totals over prices."),
-        Output::new("factors", "By `part`: `m1`, `m2` and `m3`.").costly(),
+        Output::new("factorisation", "`M = M3 M2 M1`, by `part`: `m1`, `m2` and `m3`.").costly(),
         Output::new(
             "parts",
             "`M` by `part`: `injection`, `transfer`, `open_loop` and `closed_loop`.",
@@ -122,7 +126,7 @@ impl Op for SamMultipliers {
                 Some("it needs `injection` or `fixed`")
             }
             "satellite_impact" if self.satellites.is_none() => Some("it needs `satellites`"),
-            "factors" | "parts" if self.groups().len() < 2 => {
+            "factorisation" | "parts" if self.groups().len() < 2 => {
                 Some("it needs groups in `endogenous`")
             }
             _ => None,
@@ -143,7 +147,7 @@ impl Model for SamMultipliers {
             if self.marginal_shares.is_some() { sheet.system("shares")? } else { average.clone() };
         let with_leakages =
             |inner: &str| format!("concat($account, {inner}, {})", times("R", inner));
-        if sheet.wants(&["multipliers", "factors", "parts"]) {
+        if sheet.wants(&["multipliers", "factorisation", "parts"]) {
             sheet.inverse("M", &system)?;
             sheet.define("multipliers", "", with_leakages("M"))?;
             sheet.check(
@@ -152,7 +156,7 @@ impl Model for SamMultipliers {
                 "1",
             )?;
         }
-        if sheet.wants(&["factors", "parts"]) {
+        if sheet.wants(&["factorisation", "parts"]) {
             self.decompose(sheet)?;
         }
         self.some_accounts(sheet, "y", self.injection.as_ref())?;
@@ -195,11 +199,11 @@ impl SamMultipliers {
     ) -> Result<()> {
         let mut dims = sheet.sectors.clone();
         if let Some(input) = input {
-            let array = sheet.inputs.numbers(input)?.facing(&dims)?;
+            let array = sheet.inputs.array(input)?.facing(&dims)?;
             dims.iter()
                 .try_for_each(|dim| array.axis(&dim.name).map(drop))
                 .map_err(input.blame())?;
-            dims.extend(array.dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()));
+            dims.extend(sheet.further_dims(input, &dims)?);
         }
         sheet
             .listed(name, input, &dims, 0.0)
@@ -207,8 +211,9 @@ impl SamMultipliers {
             .map_err(|error| error.context("among the endogenous accounts"))
     }
 
-    /// Makes the endogenous accounts the sheet's sectors. Defines `total`, the average shares `S_mean` and
-    /// `R_mean`, the marginal ones `shares` and `R`, and `base`. Returns the system of the averages.
+    /// Makes the endogenous accounts the sheet's sectors. Defines `total`, the average shares
+    /// `S_mean` and `R_mean`, the marginal ones `shares` and `R`, and `base`. Returns the
+    /// system of the averages.
     fn calibrate<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<System> {
         sheet.square("T", &self.sam)?;
         let (all, endogenous) = (sheet.sectors.clone(), self.groups().concat());
@@ -290,8 +295,7 @@ impl SamMultipliers {
             .iter()
             .enumerate()
             .flat_map(|(number, group)| group.iter().map(move |_| number as f64));
-        let numbers =
-            crate::data::Array::new(sectors[sectors.len() - 1..].to_vec(), numbers.collect())?;
+        let numbers = Array::new(sectors[sectors.len() - 1..].to_vec(), numbers.collect())?;
         sheet.constant(
             "group",
             "the number of the group",
@@ -321,7 +325,7 @@ impl SamMultipliers {
         let around = sheet.system(&format!("Q{}", groups.len()))?;
         sheet.inverse("M3", &around)?;
         sheet.define("M21", "", times("M2", "M1"))?;
-        sheet.define("factors", "", "stack(part, m1=M1, m2=M2, m3=M3)")?;
+        sheet.define("factorisation", "", "stack(part, m1=M1, m2=M2, m3=M3)")?;
         sheet.define(
             "parts",
             "",

@@ -1,10 +1,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::sheet::{Model, Sheet, accounts, on_sheet, refuse_keys, require_keys, require_option};
+use super::sheet::{
+    Model, Sheet, accounts, as_matrix, on_sheet, refuse_keys, require_keys, require_option,
+};
 use crate::data::{Array, Cell, Dim, Labels, Result, Term};
 use crate::methods::leontief::Side;
-use crate::methods::linear;
 use crate::methods::quantities::paths::{Path, Search, path_multiplier};
 use crate::ops::{Input, Op, Output};
 
@@ -12,21 +13,23 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// **Supply chains**, with `demand` and `intensity`. The path `a>b>c` starts at the final product `a`, which buys from
-/// `b`, which buys from `c`; sectors may repeat. Its value is `y_a A_ba A_cb s_c`. Paths worth at least `cutoff` of the
-/// total `s L y` are listed. A branch is left only when all that lies beyond it is worth less, so none of them is missed.
+/// **Supply chains**, with `demand` and `intensities`. The path `a>b>c` starts at the final product
+/// `a`, which buys from `b`, which buys from `c`; sectors may repeat. Its value is
+/// `y_a A_ba A_cb s_c`. Paths worth at least `cutoff` of the total `s L y` are listed. A branch is
+/// left only when all that lies beyond it is worth less, so none of them is missed.
 ///
-/// **Influence** after Defourny and Thorbecke, with `origin` and `destination`. No account repeats. The direct
-/// influence is the product of the coefficients along the path, and the total influence is that times the path
-/// multiplier, the determinant of `L` on the path's accounts. For a SAM, use the `shares` of
-/// [`sam_multipliers`](sam_multipliers.md).
+/// **Influence** after Defourny and Thorbecke, with `origin` and `destination`. No account repeats.
+/// The direct influence is the product of the coefficients along the path, and the total influence
+/// is that times the path multiplier, the determinant of `L` on the path's accounts. For a SAM, use
+/// the `shares` of [`sam_multipliers`](sam_multipliers.md).
 ///
-/// Paths are sorted by size, and ties go by the order of the table. An account of a multiregional table is written
-/// `region / sector`.
+/// Paths are sorted by size, and ties go by the order of the table. An account of a multiregional
+/// table is written `region / sector`.
 ///
 /// # Identities
 ///
-/// The influences of all paths add up to the cell of `L`, if `depth` cuts none off. Otherwise the gap is `remainder`.
+/// The influences of all paths add up to the cell of `L`, if `depth` cuts none off. Otherwise the
+/// gap is `remainder`.
 ///
 /// # Errors
 ///
@@ -35,7 +38,7 @@ use crate::ops::{Input, Op, Output};
 /// # Example
 ///
 /// ```yaml
-/// chains: {op: structural_paths, coefficients: model.coefficients, demand: households, intensity: co2 / output}
+/// chains: {op: structural_paths, coefficients: model.coefficients, demand: households, intensities: co2 / output}
 /// ```
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct StructuralPaths {
@@ -44,7 +47,7 @@ pub struct StructuralPaths {
     /// Final demand, `[d...]`.
     demand: Option<Input>,
     /// The effect per unit of output, `[d...]`. The default is 1, for output itself.
-    intensity: Option<Input>,
+    intensities: Option<Input>,
     /// The account that receives an injection.
     origin: Option<String>,
     /// The account whose income is explained.
@@ -66,15 +69,15 @@ impl Op for StructuralPaths {
         ),
         Output::new("total", "The whole effect: `s L y`, or the cell of `L`."),
         Output::new("direct", "The product of the coefficients along each path."),
-        Output::new("path_multiplier", "Total over direct influence."),
+        Output::new("path_multipliers", "Total over direct influence."),
     ];
 
     fn validate(&self) -> Result<()> {
-        let is_chain = self.demand.is_some() || self.intensity.is_some() || self.cutoff.is_some();
+        let is_chain = self.demand.is_some() || self.intensities.is_some() || self.cutoff.is_some();
         refuse_keys(
             is_chain && (self.origin.is_some() || self.destination.is_some()),
             "origin",
-            "`origin` and `destination` exclude `demand`, `intensity` and `cutoff`",
+            "`origin` and `destination` exclude `demand`, `intensities` and `cutoff`",
         )?;
         require_keys(
             self.demand.is_some() || (self.origin.is_some() && self.destination.is_some()),
@@ -94,7 +97,7 @@ impl Op for StructuralPaths {
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        (output == "path_multiplier" && self.demand.is_some())
+        (output == "path_multipliers" && self.demand.is_some())
             .then_some("it needs `origin` and `destination`")
     }
 
@@ -108,13 +111,13 @@ impl Model for StructuralPaths {
             (sheet.system("A").map_err(self.coefficients.blame())?, accounts(&sheet.sectors)?);
         let size = names.len();
         let search = Search {
-            coefficients: linear::matrix(coefficients.values(), size, size),
+            coefficients: as_matrix(&coefficients),
             depth: self.depth.unwrap_or(if self.demand.is_some() { 8 } else { size }),
             max_paths: self.max_paths.unwrap_or(1_000_000),
         };
         if let Some(demand) = &self.demand {
             let (demand, intensity) =
-                (sheet.vector("y", demand)?, sheet.vector_or("s", self.intensity.as_ref(), 1.0)?);
+                (sheet.vector("y", demand)?, sheet.vector_or("s", self.intensities.as_ref(), 1.0)?);
             sheet.solve("effects", "the effect of a unit of demand", &system, Side::Prices, "s")?;
             let total =
                 sheet.define("total", "effects times demand", "sum(effects * y)")?.as_scalar()?;
@@ -161,7 +164,7 @@ impl Model for StructuralPaths {
             let (origin, destination) =
                 (locate(&self.origin, "origin")?, locate(&self.destination, "destination")?);
             let inverse = sheet.inverse("L", &system)?;
-            let inverse = linear::matrix(inverse.values(), size, size);
+            let inverse = as_matrix(&inverse);
             sheet.derived(
                 "total",
                 "the cell of the inverse",
@@ -175,7 +178,7 @@ impl Model for StructuralPaths {
                 paths.iter().map(|path| path_multiplier(&path.accounts, inverse)).collect(),
             )?;
             sheet.derived(
-                "path_multiplier",
+                "path_multipliers",
                 "the determinant of the inverse on the path's accounts",
                 multipliers,
                 &["A"],
@@ -183,7 +186,7 @@ impl Model for StructuralPaths {
             sheet.define(
                 "listed",
                 "direct influence times path multiplier",
-                "direct * path_multiplier",
+                "direct * path_multipliers",
             )?;
             if search.depth + 1 >= size {
                 sheet.check_within(

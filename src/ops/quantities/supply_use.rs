@@ -38,6 +38,7 @@ impl SupplyUse {
         final_use: &'a Input,
         tolerance: Tolerance,
     ) -> Result<SupplyUse> {
+        sheet.owner = Some(flows);
         let (table, demand) = (sheet.inputs.numbers(flows)?, sheet.inputs.array(final_use)?);
         let is_product =
             |dim: &Dim| !dim.name.starts_with("to_") && demand.find_axis(&dim.name).is_some();
@@ -178,7 +179,8 @@ impl SupplyUse {
             .map(drop)
     }
 
-    /// Keeps the inverse of `formula`, which is on `[$p, $i]`, without the lines that have no output.
+    /// Keeps the inverse of `formula`, which is on `[$p, $i]`, without the lines that have no
+    /// output.
     pub fn invert(
         &self,
         sheet: &mut Sheet,
@@ -229,7 +231,8 @@ impl SupplyUse {
         Ok(sheet.derived(name, &format!("a cell of the inverse of {what}"), inverse, &[&source]))
     }
 
-    /// The formula for `entry`, on `[$i, $p]`, under the scenario's names; the products get `to_` if those clash.
+    /// The formula for `entry`, on `[$i, $p]`, under the scenario's names; the products get `to_`
+    /// if those clash.
     pub fn industry_by_product(&self, sheet: &mut Sheet, entry: &str) -> String {
         let clashes = self
             .products

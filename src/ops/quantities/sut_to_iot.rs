@@ -6,12 +6,14 @@ use super::supply_use::{Supply, SupplyUse, require_output, require_producer};
 use crate::data::{Dim, Result, number};
 use crate::ops::{Input, Op, Output};
 
-/// Makes a symmetric input-output table from supply and use tables, by one of Eurostat's models A to D.
+/// Makes a symmetric input-output table from supply and use tables, by one of Eurostat's models A
+/// to D.
 ///
 /// # Method
 ///
-/// With supply `S`, product output `q` and industry output `g`, the product mix is `C = S diag(g)^-1` and the market
-/// shares are `D = S' diag(q)^-1`. A product that nobody makes belongs to its `primary_industry`.
+/// With supply `S`, product output `q` and industry output `g`, the product mix is
+/// `C = S diag(g)^-1` and the market shares are `D = S' diag(q)^-1`. A product that nobody makes
+/// belongs to its `primary_industry`.
 ///
 /// | `model` | Assumption | Table of | Transformation `J` |
 /// |---|---|---|---|
@@ -20,8 +22,9 @@ use crate::ops::{Input, Op, Output};
 /// | `C` | fixed industry sales structure | industries | `C^-1` |
 /// | `D` | fixed product sales structure | industries | `D` |
 ///
-/// A and B multiply the industry columns by `J`; C and D multiply the product rows. A and C need as many products as
-/// industries and can give negative cells, which are reported and never clipped.
+/// A and B multiply the industry columns by `J`; C and D multiply the product rows. A and C need as
+/// many products as industries and can give new negative cells in any block, which are reported and
+/// never clipped.
 ///
 /// The products are the dimensions that `flows` and `final_use` share. Multiregional tables are
 /// `[region, product, to_region, industry]` and `[region, product, to_region, use]`.
@@ -226,33 +229,41 @@ impl Model for SutToIot {
             sheet.define("satellites", "", columns("F"))?;
             sheet.check("each satellite keeps its total", "sum(satellites, $s)", "sum(F, $i)")?;
         }
-        warn_of_negatives(sheet, "flows", "U")?;
-        if self.imported_flows.is_some() {
-            warn_of_negatives(sheet, "imported_flows", "Um")?;
-        }
+        let of_positives = [
+            ("flows", both("maximum(U, 0)")),
+            ("imported_flows", both("maximum(Um, 0)")),
+            ("final_use", rows("maximum(Y, 0)")),
+            ("imported_final_use", rows("maximum(Ym, 0)")),
+            ("satellites", columns("maximum(F, 0)")),
+        ];
+        let mut given = of_positives.iter().filter(|(result, _)| self.lacks(result).is_none());
+        given.try_for_each(|(result, formula)| warn_of_negatives(sheet, result, formula))?;
         Ok(())
     }
 }
 
-fn warn_of_negatives(sheet: &mut Sheet, result: &str, source: &str) -> Result<()> {
-    let is_negative = format!("{result} < -1e-12 * max(abs({result}))");
-    let (count, before) = (
-        sheet.number(&format!("sum({is_negative})"))?,
-        sheet.number(&format!("sum({source} < 0)"))?,
+/// Warns of the negative cells in `result` that negative data, such as a fall in inventories, do
+/// not explain. The formula `of_positives` gives the result without those data.
+fn warn_of_negatives(sheet: &mut Sheet, result: &str, of_positives: &str) -> Result<()> {
+    let new = format!("new_in_{result}");
+    sheet.define(
+        &new,
+        "",
+        format!("{result} * (maximum({result}, {of_positives}) < -1e-12 * max(abs({result})))"),
+    )?;
+    let (count, sum) = (
+        sheet.number(&format!("sum({new} < 0)"))?,
+        number::seen(sheet.number(&format!("sum({new})"))?),
     );
-    if count > 0.0 {
-        let sum = number::seen(sheet.number(&format!("sum(minimum({result}, 0))"))?);
-        sheet.warn_where(
-            "negative_cells",
-            &format!("{result} == min({result})"),
-            &[result],
-            |worst| {
-                format!(
-                    "negative cells in `{result}`: {count}, against {before} in the use table; \
-                     they sum to {sum}, and the lowest is {worst}"
-                )
-            },
-        )?;
-    }
-    Ok(())
+    sheet.warn_where(
+        "negative_cells",
+        &format!("{new} < 0 and {new} == min({new})"),
+        &[result],
+        |worst| {
+            format!(
+                "new negative cells in `{result}`: {count}; they sum to {sum}, and the lowest is \
+                 {worst}"
+            )
+        },
+    )
 }

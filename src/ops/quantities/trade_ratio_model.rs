@@ -1,25 +1,27 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::sheet::{BALANCE, Model, Sheet, both_sides, on_sheet, refuse_keys, times};
+use super::sheet::{BALANCE, Model, Sheet, System, both_sides, on_sheet, refuse_keys, times};
 use crate::data::{Diagnostic, Result};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
-/// The model of a type A table in which exports are a share of output and imports a share of the home market.
+/// The model of a type A table in which exports are a share of output and imports a share of the
+/// home market.
 ///
 /// # Method
 ///
-/// The table gives the coefficients `A` of domestic and imported inputs together, the export shares `r = z / x`, the import
-/// ratios `i = u / (x - z)` and the import shares `m = i / (1 + i)`. Each `new_` input replaces the cells that it lists.
-/// Output then solves
+/// The table gives the coefficients `A` of domestic and imported inputs together, the export shares
+/// `r = z / x`, the import ratios `i = u / (x - z)` and the import shares `m = i / (1 + i)`. Each
+/// `new_` input replaces the cells that it lists. Output then solves
 ///
 /// ```text
 /// (1 - r) x = (1 - m) (A x + y)
 /// ```
 ///
-/// which also holds for a product that is only imported. Under `trade: levels`, exports and imports are given amounts
-/// and `x = A x + y + z - u`. Value added is what all inputs leave, so it includes the taxes on them.
+/// which also holds for a product that is only imported. Under `closure: levels`, exports and
+/// imports are given amounts and `x = A x + y + z - u`. Value added is what all inputs leave, so it
+/// includes the taxes on them.
 ///
 /// # Identities
 ///
@@ -30,8 +32,10 @@ use crate::ops::{Input, Op, Output};
 /// # Errors
 ///
 /// - `unbalanced_accounts`: a product's supply and use differ.
-/// - `invalid_share`: exports are not below output (net out re-exports first), or an import share is outside 0 to 1.
-/// - `not_productive`: the export shares cannot be met. `negative_value`: an output comes out negative.
+/// - `invalid_share`: exports are not below output (net out re-exports first), or an import share
+///   is outside 0 to 1.
+/// - `not_productive`: the export shares cannot be met. `negative_value`: an output comes out
+///   negative.
 ///
 /// # Example
 ///
@@ -63,7 +67,7 @@ pub struct TradeRatioModel {
     output: Input,
     /// Whether trade follows output or is given.
     #[serde(default)]
-    trade: TradeClosure,
+    closure: TradeClosure,
     /// Other values for some cells of `A`.
     new_coefficients: Option<Input>,
     /// The same for `y`.
@@ -74,9 +78,9 @@ pub struct TradeRatioModel {
     new_import_ratios: Option<Input>,
     /// The same for `m`, in place of `new_import_ratios`.
     new_import_shares: Option<Input>,
-    /// The same for exports, under `trade: levels`.
+    /// The same for exports, under `closure: levels`.
     new_exports: Option<Input>,
-    /// The same for imports, under `trade: levels`.
+    /// The same for imports, under `closure: levels`.
     new_imports: Option<Input>,
     /// Totals of anything that moves with output, `[d...]` and any more dimensions.
     satellites: Option<Input>,
@@ -123,12 +127,12 @@ impl Op for TradeRatioModel {
             || self.new_import_ratios.is_some()
             || self.new_import_shares.is_some();
         let has_levels = self.new_exports.is_some() || self.new_imports.is_some();
-        let is_wrong = if self.trade == TradeClosure::Ratios { has_levels } else { has_ratios };
+        let is_wrong = if self.closure == TradeClosure::Ratios { has_levels } else { has_ratios };
         refuse_keys(
             is_wrong,
-            "trade",
-            "new shares and ratios need `trade: ratios`, and new exports and imports need `trade: \
-             levels`",
+            "closure",
+            "new shares and ratios need `closure: ratios`, and new exports and imports need \
+             `closure: levels`",
         )
     }
 
@@ -162,7 +166,7 @@ impl Model for TradeRatioModel {
         for (name, input) in vectors {
             sheet.vector(name, input)?;
         }
-        sheet.non_negative("x", Some(&self.output))?;
+        sheet.non_negative("x")?;
         sheet.refuse("x == 0 and rename(sum(abs(Z), $s), $s_as_supplier) > 0", &[], |cells| {
             Diagnostic::new(
                 "inputs_without_output",
@@ -191,7 +195,7 @@ impl Model for TradeRatioModel {
             sheet.listed(&format!("new_{name}"), input.as_ref(), &sectors, 0.0)?;
         }
         sheet.define("demand", "domestic final use", "where(new_y_given, new_y, y)")?;
-        let (system, unit_demand) = if self.trade == TradeClosure::Ratios {
+        let (system, unit_demand) = if self.closure == TradeClosure::Ratios {
             (self.solve_with_ratios(sheet)?, "diagonal(home)")
         } else {
             sheet.define("exported", "exports", "where(new_z_given, new_z, z)")?;
@@ -216,6 +220,19 @@ impl Model for TradeRatioModel {
             Diagnostic::new("negative_value", format!("output comes out negative for {cells}"))
                 .help("Final use or exports are too low for these imports.")
         })?;
+        let unknown = |cells| {
+            format!(
+                "the table has no output of {cells}, so its inputs are unknown and all of it \
+                 counts as value added"
+            )
+        };
+        sheet.warn_where(
+            "no_domestic_technology",
+            "x == 0 and made > 1e-9 * max(made) and rename(sum(abs(coefficients), $s), \
+             $s_as_supplier) == 0",
+            &[],
+            unknown,
+        )?;
         sheet.define(
             "import_ratios",
             "imports over home sales",
@@ -267,11 +284,11 @@ impl Model for TradeRatioModel {
 }
 
 impl TradeRatioModel {
-    fn solve_with_ratios(&self, sheet: &mut Sheet) -> Result<super::sheet::System> {
+    fn solve_with_ratios(&self, sheet: &mut Sheet) -> Result<System> {
         let invalid = |what: &'static str| {
             move |cells| {
                 Diagnostic::new("invalid_share", format!("{what} for {cells}")).help(
-                    "Take re-exports out of both exports and imports, or use `trade: levels`.",
+                    "Take re-exports out of both exports and imports, or use `closure: levels`.",
                 )
             }
         };
@@ -280,8 +297,8 @@ impl TradeRatioModel {
             &["z", "x"],
             invalid("exports are negative or not below output"),
         )?;
-        sheet.non_negative("u", Some(&self.imports))?;
-        sheet.non_negative("new_i", self.new_import_ratios.as_ref())?;
+        sheet.non_negative("u")?;
+        sheet.non_negative("new_i")?;
         sheet.define("r", "exports over output", "divide(z, x, 0)")?;
         sheet.define("m", "imports over the home market", "divide(u, x - z + u, 0)")?;
         sheet.check(

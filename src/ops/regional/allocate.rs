@@ -2,6 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance};
+use crate::methods::regional::held_at_limit;
 use crate::ops::shape::{memberships, other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
@@ -98,10 +99,8 @@ impl RegionalAllocate {
             "the regions, and otherwise only dimensions of `total`",
         )?;
         let with = |last: &Dim| [total.dims(), std::slice::from_ref(last)].concat();
-        sheet
-            .input_or("given_key", Some(&self.key), &with(&area), 0.0)?
-            .require_non_negative("`key`")
-            .map_err(self.key.blame())?;
+        sheet.input_or("given_key", Some(&self.key), &with(&area), 0.0)?;
+        sheet.non_negative("given_key")?;
         let (region, key) = match (&self.parent, &self.weight) {
             (Some(parent), Some(weight)) => {
                 (self.divide_key(&mut sheet, &area, parent, weight)?, "divided_key")
@@ -112,10 +111,8 @@ impl RegionalAllocate {
         let dims = with(&region);
 
         let ratio = if self.ratio_cap.is_some() { "minimum(ratio, cap)" } else { "ratio" };
-        sheet
-            .input_or("ratio", self.ratio.as_ref(), &dims, 1.0)?
-            .require_non_negative("`ratio`")
-            .map_err(|error| error.at_argument("ratio"))?;
+        sheet.input_or("ratio", self.ratio.as_ref(), &dims, 1.0)?;
+        sheet.non_negative("ratio")?;
         sheet.constant(
             "cap",
             "`ratio_cap`",
@@ -177,16 +174,15 @@ impl RegionalAllocate {
                 .help("Give the larger regions of `key` a name of their own.")
                 .at_argument("key"));
         }
-        sheet
-            .input("weight", weight, std::slice::from_ref(&region), weight)?
-            .require_non_negative("`weight`")
-            .map_err(weight.blame())?;
+        sheet.input("weight", weight, std::slice::from_ref(&region), weight)?;
+        sheet.non_negative("weight")?;
         let parents = memberships(sheet.inputs, parent, &region, area)?;
         let lies_in = parents
             .iter()
             .flat_map(|&(own, _)| (0..area.len()).map(move |at| f64::from(u8::from(at == own))));
         let lies_in = Array::new(vec![region.clone(), area.clone()], lies_in.collect())?;
-        sheet.solved("lies_in", lies_in.clone(), move |_, trail, cell| {
+        sheet.basis("parent", parent);
+        sheet.solved_from("lies_in", lies_in.clone(), &["parent"], move |_, trail, cell| {
             let row = parents[cell.offset(&lies_in.dims()[..1])?].1;
             Ok(Term::derived(
                 "whether the region lies in the larger one",
@@ -218,7 +214,7 @@ impl RegionalAllocate {
 /// Defines `held`, the cells at their limit, and `result`.
 fn apply_limit<'a>(sheet: &mut Worksheet<'a>, limit: &'a Input, dims: &[Dim]) -> Result<()> {
     let limits = sheet.input_or("limit", Some(limit), dims, 0.0)?;
-    limits.require_non_negative("`limit`").map_err(limit.blame())?;
+    sheet.non_negative("limit")?;
     let room = "sum(where(key > 0, limit, 0), $r)";
     sheet.refuse(&format!("total > {room} * (1 + 1e-12)"), &["total", room], |cells| {
         Diagnostic::new(
@@ -230,16 +226,14 @@ fn apply_limit<'a>(sheet: &mut Worksheet<'a>, limit: &'a Input, dims: &[Dim]) ->
     })?;
     let (totals, keys) =
         (sheet.value("total")?, sheet.value("key")?.broadcast(dims, ["the result", "the key"])?);
-    let regions = dims[dims.len() - 1].len();
+    let regions = dims[dims.len() - 1].len().max(1);
     let rows = totals
         .values()
         .iter()
         .zip(keys.values().chunks(regions))
         .zip(limits.values().chunks(regions));
     let held = rows
-        .flat_map(|((&total, keys), limits)| {
-            crate::methods::regional::held_at_limit(total, keys, limits)
-        })
+        .flat_map(|((&total, keys), limits)| held_at_limit(total, keys, limits))
         .map(|held| f64::from(u8::from(held)));
     sheet.derived(
         "held",

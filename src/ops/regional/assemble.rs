@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
-use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
+use crate::ops::shape::{other_dims, paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Joins regional tables and trade flows into one multiregional table (Chenery and Moses).
@@ -35,7 +35,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///   op: mrio_assemble
 ///   flows: regions.flows
 ///   final_use: regions.final_use
-///   exports: [P6]
+///   export_uses: [P6]
 ///   trade: trade
 ///   output: regions.output
 /// ```
@@ -50,7 +50,7 @@ pub struct MrioAssemble {
     /// Final use in each region, exports included, on [region, sector, use].
     final_use: Input,
     /// The labels of the final uses that are foreign exports.
-    exports: OneOrMany<String>,
+    export_uses: OneOrMany<String>,
     /// Shipments between regions, on [sector, region, to_region], with a zero diagonal.
     trade: Input,
     /// Output, on [region, sector], to check the rows against.
@@ -111,17 +111,8 @@ impl MrioAssemble {
         sheet.input("Z", &self.flows, &[r.clone(), s.clone(), s.user_side()], &self.flows)?;
         sheet.input("F", &self.final_use, &[r.clone(), s.clone(), uses.clone()], &self.flows)?;
         sheet.input("T", &self.trade, &[s, r.clone(), r.user_side()], &self.flows)?;
-        sheet.constant(
-            "is_export",
-            "whether the use is an export",
-            mask(&uses, &self.exports, "exports")?,
-        );
-        sheet.constant("one", "", Array::filled(vec![r], 1.0)?);
-        sheet.constant(
-            "at_home",
-            "whether origin and user are one region",
-            sheet.value("diagonal(one)")?,
-        );
+        sheet.marks("is_export", std::slice::from_ref(&uses), &self.export_uses, "export_uses")?;
+        sheet.identity("at_home", &r)?;
 
         sheet.define(
             "u",

@@ -79,7 +79,8 @@ pub enum Charm {
     /// In proportion to output plus use, as in the paper.
     #[default]
     Charm,
-    /// In proportion to the smaller of the two, which cannot export what is not made. Best for new work.
+    /// In proportion to the smaller of the two, which cannot export what is not made. Best for new
+    /// work.
     ModifiedCharm,
 }
 

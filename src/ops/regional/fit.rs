@@ -6,16 +6,17 @@ use crate::methods::balancing::{Balanced, CellTerms, Method, Options, Problem, S
 use crate::ops::shape::{memberships, other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Fits a sector-by-region indicator to national totals and to regional statistics for groups of sectors.
+/// Fits a sector-by-region indicator to national totals and to regional statistics for groups of
+/// sectors.
 ///
 /// # Method
 ///
 /// The rows of each group of sectors are balanced to `sector_totals` and to that group's row of
 /// `group_totals`. A group of one sector simply takes that row.
 ///
-/// With `update: geometric`, each prior cell is first multiplied by the geometric mean of the growth
-/// of its sector and that of its region. That is a row factor times a column factor, so it cannot
-/// change the result of `ras`; it matters for the additive methods.
+/// With `update: geometric`, each prior cell is first multiplied by the geometric mean of the
+/// growth of its sector and that of its region. That is a row factor times a column factor, so it
+/// cannot change the result of `ras`; it matters for the additive methods.
 ///
 /// # Identities
 ///
@@ -68,6 +69,8 @@ enum Update {
     /// By the geometric mean of the sector's and the region's growth.
     Geometric,
 }
+
+const BASIS: [&str; 5] = ["prior", "sector_totals", "group_totals", "groups", "fixed"];
 
 /// A group's cells, and the balancing behind them if one was needed.
 type GroupFit = (Vec<f64>, Option<(Problem, Balanced)>);
@@ -166,13 +169,15 @@ impl RegionalFit {
             let (values, solved) = self
                 .fit_group(prior.take(0, &rows)?, totals, fixed, &mut trail)
                 .map_err(|error| error.context(format!("the group `{label}`")))?;
-            for (&row, values) in rows.iter().zip(values.chunks(dims[1].len())) {
+            for (&row, values) in rows.iter().zip(values.chunks(dims[1].len().max(1))) {
                 result.values_mut()[row * values.len()..][..values.len()].copy_from_slice(values);
             }
             audit.absorb(trail, &cell);
             groups.push(Group { cell, solved });
         }
-        sheet.solved("result", result, move |sheet, trail, cell| {
+        sheet.basis("groups", &self.groups);
+        self.fixed.iter().for_each(|fixed| sheet.basis("fixed", fixed));
+        sheet.solved_from("result", result, &BASIS, move |sheet, trail, cell| {
             self.explain_cell(
                 sheet,
                 trail,
@@ -260,7 +265,8 @@ impl RegionalFit {
                 .term(trail, "group_totals", &cell.joined(&group.cell))?
                 .labelled("the only sector of its group"));
         };
-        let mut terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
+        let mut terms =
+            CellTerms::new(sheet.term(trail, "prior", cell)?, sheet.wholes(trail, &BASIS));
         if let (Some(fixed), Some(known)) = (&self.fixed, &problem.fixed) {
             terms
                 .limits

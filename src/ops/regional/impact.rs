@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::methods::leontief::{Leontief, Side};
 use crate::methods::linear;
+use crate::ops::quantities::sheet::satellites_without_output;
 use crate::ops::shape::{paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// One region's quantity model, in which its foreign and interregional trade balances close the system.
+/// One region's quantity model, in which its foreign and interregional trade balances close the
+/// system.
 ///
 /// # Method
 ///
@@ -23,19 +25,23 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// With `t_f` and `t_d` the response of each total (1, the ratio, or 0) and
 /// `K = Id - diag(w) + t_d s_e w'`, the change of output solves
-/// `dx = (K A + t_f s_z omega') dx + K dy + t_f s_z d_imports`, less each change of a deficit times its mix.
+/// `dx = (K A + t_f s_z omega') dx + K dy + t_f s_z d_imports`, less each change of a deficit times
+/// its mix.
 ///
-/// The paper nets the interregional flows, which understates the leakage; `trade: gross` does not.
+/// The paper nets the interregional flows, which understates the leakage;
+/// `interregional_flows: gross` does not.
 ///
 /// # Identities
 ///
 /// - The base year's data give back its output.
 /// - Each product balances after the change.
-/// - With both balances fixed, value added and taxes on inputs rise by the demand, less any rise of the deficits.
+/// - With both balances fixed, value added and taxes on inputs rise by the demand, less any rise of
+///   the deficits.
 ///
 /// # Errors
 ///
-/// `no_structure`: a closure needs the mix of exports or outflows, and there are none.
+/// - `no_structure`: a closure needs the mix of exports or outflows, and there are none.
+/// - `satellite_without_output`: a sector without output has a satellite.
 ///
 /// # Example
 ///
@@ -51,7 +57,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///   imports: regions.imports[region='Baranya']
 ///   final_imports: imports_for_domestic_final_use
 ///   demand: extra_demand
-///   trade: gross
+///   interregional_flows: gross
 /// ```
 ///
 /// # References
@@ -87,13 +93,13 @@ pub struct RegionalImpact {
     satellites: Option<Input>,
     /// Whether interregional flows are netted first.
     #[serde(default)]
-    trade: Trade,
+    interregional_flows: Trade,
     /// The closure of foreign trade.
     #[serde(default)]
-    foreign: Closure,
+    foreign_closure: Closure,
     /// The closure of interregional trade.
     #[serde(default)]
-    interregional: Closure,
+    interregional_closure: Closure,
     /// The imbalance always allowed, for rounded tables; 0 by default.
     abs_tol: Option<f64>,
     /// The imbalance allowed as a share of the largest output; 1e-9 by default.
@@ -143,13 +149,13 @@ impl Op for RegionalImpact {
     fn validate(&self) -> Result<()> {
         Tolerance::default().stated(self.abs_tol, self.rel_tol)?;
         for (key, change, closure) in [
-            ("foreign", &self.foreign_deficit_change, self.foreign),
-            ("interregional", &self.interregional_deficit_change, self.interregional),
+            ("foreign", &self.foreign_deficit_change, self.foreign_closure),
+            ("interregional", &self.interregional_deficit_change, self.interregional_closure),
         ] {
             if let Some(change) = change.as_ref().filter(|_| closure != Closure::FixedBalance) {
                 return Err(change.blame()(Diagnostic::new(
                     "conflicting_keys",
-                    format!("{} needs `{key}: fixed_balance`", change.name()),
+                    format!("{} needs `{key}_closure: fixed_balance`", change.name()),
                 )));
             }
         }
@@ -173,10 +179,15 @@ impl Op for RegionalImpact {
             &self.final_imports,
             &self.demand,
         ];
-        let unit = unit_of(**step, &given.map(Some))?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| {
-            !["parameters", "satellite_impact"].contains(&output)
-        });
+        let changes =
+            [&self.import_demand, &self.foreign_deficit_change, &self.interregional_deficit_change];
+        let unit = unit_of(**step, &[&given.map(Some)[..], &changes.map(Option::as_ref)].concat())?;
+        let sheet = self.worksheet(**step, &mut step.audit)?;
+        sheet.put_outputs(step, unit.as_deref(), |output| output != "parameters");
+        if let Some(satellites) = &self.satellites {
+            let unit = step.array(satellites)?.unit();
+            step.put("satellite_impact", sheet.value("satellite_impact")?.with_unit(unit));
+        }
         Ok(())
     }
 
@@ -188,8 +199,8 @@ impl Op for RegionalImpact {
 impl RegionalImpact {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let mut sheet = self.parameters(inputs)?;
-        close(&mut sheet, self.foreign, ["foreign", "z", "all_imports"])?;
-        close(&mut sheet, self.interregional, ["interregional", "O", "all_inflows"])?;
+        close(&mut sheet, self.foreign_closure, ["foreign", "z", "all_imports"])?;
+        close(&mut sheet, self.interregional_closure, ["interregional", "O", "all_inflows"])?;
         let feedback = "(1 - w) * A + interregional_response * s_e * sum(w * A, $s) + \
                         foreign_response * s_z * rename(omega, $s_as_user)";
         let system = Leontief::from_coefficients(&sheet.define(
@@ -248,10 +259,10 @@ impl RegionalImpact {
             "s_e * (interregional_response * sum(inflows) - d_interregional)",
         )?;
         if let Some(satellites) = &self.satellites {
-            let sectors = sheet.value("x")?.dims().to_vec();
-            let others =
-                inputs.array(satellites)?.facing(&sectors)?.dims_except(&[&sectors[0].name]);
-            sheet.input("g", satellites, &[sectors, others].concat(), &self.flows)?;
+            sheet.input_led_by("g", satellites, sheet.value("x")?.dims(), &self.flows)?;
+            sheet.refuse("g != 0 and x == 0", &["g"], |cells| {
+                satellites_without_output(satellites, &cells)
+            })?;
             sheet.define(
                 "satellite_impact",
                 "the rate per unit of output, times the change",
@@ -271,7 +282,9 @@ impl RegionalImpact {
             ["impact + inflows", "use_change + outflows + exports"],
             Tolerance::default(),
         )?;
-        if (self.foreign, self.interregional) == (Closure::FixedBalance, Closure::FixedBalance) {
+        if (self.foreign_closure, self.interregional_closure)
+            == (Closure::FixedBalance, Closure::FixedBalance)
+        {
             let sides = [
                 "sum(impact) - sum(use_change - dy) - sum(imports) + sum(abs(dy))",
                 "sum(dy) + d_delta - d_foreign - d_interregional + sum(abs(dy))",
@@ -302,10 +315,8 @@ impl RegionalImpact {
         for (name, input) in
             [("x", &self.output), ("sent", &self.outflows), ("received", &self.inflows)]
         {
-            sheet
-                .input(name, input, &dims, &self.flows)?
-                .require_non_negative(&input.name())
-                .map_err(input.blame())?;
+            sheet.input(name, input, &dims, &self.flows)?;
+            sheet.non_negative(name)?;
         }
         sheet.input("delta", &self.final_imports, &[], &self.flows)?;
         for (name, input) in [
@@ -326,7 +337,7 @@ impl RegionalImpact {
                 .at_argument("output")
             },
         )?;
-        let is_net = self.trade == Trade::Net;
+        let is_net = self.interregional_flows == Trade::Net;
         sheet.define(
             "O",
             "outflows",
@@ -375,8 +386,8 @@ fn close(
             "no_structure",
             format!("the closure needs {key} sales and purchases to scale, and they are {figures}"),
         )
-        .help(format!("Say `{key}: fixed_exports`."))
-        .at_argument(key)
+        .help(format!("Say `{key}_closure: fixed_exports`."))
+        .at_argument(&format!("{key}_closure"))
     })?;
     let response = match closure {
         Closure::FixedBalance => "1".to_owned(),

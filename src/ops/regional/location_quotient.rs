@@ -7,12 +7,14 @@ use crate::methods::leontief::{Leontief, Side};
 use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Estimates a region's own input coefficients from the national ones and an indicator such as employment.
+/// Estimates a region's own input coefficients from the national ones and an indicator such as
+/// employment.
 ///
 /// # Method
 ///
 /// With the region's indicator `e` and the nation's `N`, `SLQ = (e / sum e) / (N / sum N)`. The
-/// region supplies the share `q` of each national coefficient, and buys the rest from other regions.
+/// region supplies the share `q` of each national coefficient, and buys the rest from other
+/// regions.
 ///
 /// | `method` | quotient for supplier `i` and user `j` | `q` |
 /// |---|---|---|
@@ -28,7 +30,8 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Identities
 ///
-/// - Regional coefficients lie between 0 and the national ones; under `aflq` with `aflq_cap: before`, the cells above are listed.
+/// - Regional coefficients lie between 0 and the national ones; under `aflq` with
+///   `aflq_cap: before`, the cells above are listed.
 /// - `m' = m' R + 1'` for the multipliers.
 ///
 /// # Example
@@ -141,16 +144,14 @@ impl LocationQuotient {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let s = paired_dim(inputs, &self.coefficients)?;
         let (sectors, square) = (std::slice::from_ref(&s), [s.clone(), s.user_side()]);
-        let regions = inputs.array(&self.indicator)?.facing(sectors)?.dims_except(&[&s.name]);
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
+        let regions = sheet.further_dims(&self.indicator, sectors)?;
         sheet.dim("s", &s);
         sheet.dims("r", &regions);
         sheet.input("A", &self.coefficients, &square, &self.coefficients)?;
         let dims = [&regions[..], sectors].concat();
-        sheet
-            .input("e", &self.indicator, &dims, &self.coefficients)?
-            .require_non_negative("`indicator`")
-            .map_err(self.indicator.blame())?;
+        sheet.input("e", &self.indicator, &dims, &self.coefficients)?;
+        sheet.non_negative("e")?;
         match &self.national_indicator {
             Some(national) => sheet.input("N", national, sectors, &self.coefficients)?,
             None if regions.is_empty() => {
@@ -162,7 +163,7 @@ impl LocationQuotient {
             None => sheet.define("N", "the nation's indicator", "sum(e, $r)")?,
         };
         require_part_of_nation(&sheet)?;
-        self.define_supply_shares(&mut sheet, &square)?;
+        self.define_supply_shares(&mut sheet, &s)?;
         sheet.define(
             "coefficients",
             "the share supplied in the region, times the national coefficient",
@@ -205,17 +206,9 @@ impl LocationQuotient {
         Ok(sheet)
     }
 
-    fn define_supply_shares(&self, sheet: &mut Worksheet, square: &[Dim; 2]) -> Result<()> {
-        let size = square[0].len();
-        sheet.constant(
-            "on_diagonal",
-            "",
-            Array::new(
-                square.to_vec(),
-                (0..size * size).map(|at| f64::from(u8::from(at % (size + 1) == 0))).collect(),
-            )?,
-        );
-        sheet.constant("delta", "delta", Array::scalar(self.delta.unwrap_or(0.3)));
+    fn define_supply_shares(&self, sheet: &mut Worksheet, sector: &Dim) -> Result<()> {
+        sheet.identity("on_diagonal", sector)?;
+        sheet.option("delta", self.delta.unwrap_or(0.3));
         sheet.define(
             "slq",
             "the sector's share in the region over its share in the nation",

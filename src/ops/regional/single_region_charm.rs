@@ -6,7 +6,8 @@ use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::ops::shape::{other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Estimates one region's gross trade with everywhere else, at home and abroad, from a table of total flows.
+/// Estimates one region's gross trade with everywhere else, at home and abroad, from a table of
+/// total flows.
 ///
 /// # Method
 ///
@@ -126,10 +127,8 @@ impl SingleRegionCharm {
             .into_iter()
             .chain(regional.into_iter().filter_map(|(name, input)| Some((name, input.as_ref()?))))
         {
-            sheet
-                .input(name, input, &dims, &self.national_output)?
-                .require_non_negative(&input.name())
-                .map_err(input.blame())?;
+            sheet.input(name, input, &dims, &self.national_output)?;
+            sheet.non_negative(name)?;
         }
         sheet
             .define("U", "national use", "X + M - E")?
@@ -151,6 +150,16 @@ impl SingleRegionCharm {
                 "the region's part of intermediate and of final use",
                 formula,
             )?;
+            sheet.refuse("local_use < 0", &["local_use"], |products| {
+                Diagnostic::new(
+                    "negative_value",
+                    format!("the region's use comes out negative for {products}"),
+                )
+                .help(
+                    "National final use is negative there. Give the region's own `output` and \
+                     `local_use`.",
+                )
+            })?;
         } else {
             sheet.define("output", "", "x")?;
             sheet.define("local_use", "", "u")?;
@@ -179,14 +188,16 @@ impl SingleRegionCharm {
             ["output + imports", "local_use + exports"],
             Tolerance::default(),
         )?;
-        if let Some(products) =
-            sheet.findings("exports > output * (1 + 1e-9)", &["exports", "output"])?
-        {
-            audit.warn(
-                "exports_exceed_output",
-                format!("exports exceed output for {products}; `modified_charm` avoids that"),
-            );
-        }
+        let excess = |products| {
+            format!("exports exceed output for {products}; `modified_charm` avoids that")
+        };
+        sheet.warn(
+            audit,
+            "exports_exceed_output",
+            "exports > output * (1 + 1e-9)",
+            &["exports", "output"],
+            excess,
+        )?;
         Ok(sheet)
     }
 }

@@ -1,27 +1,30 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::errors::{productive_system, read_coefficients, read_tolerance};
-use crate::data::{Array, Result};
-use crate::ops::quantities::sheet::{
-    Model, Sheet, on_sheet, refuse_keys, require_keys, times, weighted,
-};
+use super::coefficients::{productive_system, read_coefficients};
+use super::error_model::{self, TARGETS, read_errors};
+use crate::data::{Array, MISSING, Result};
+use crate::ops::quantities::sheet::{Model, Sheet, on_sheet, times, weighted};
 use crate::ops::{Input, Op, Output};
 
-/// Standard deviations, bias and hard bounds of the results, from stated tolerances of the coefficients.
+/// Standard deviations, bias and hard bounds of the results, from stated tolerances of the
+/// coefficients.
 ///
 /// # Method
 ///
-/// Each cell of `A` has an independent error within a share `t` of itself, with the variance `S = (t A)^2 / 3`. Zero cells stay
-/// zero, and demand is exact. With squares and `*` taken cell by cell,
+/// Each cell of `A` has an independent error within a share `t` (`rel_error`) of itself, with the
+/// variance `S = (t A)^2 / 3`. Zero cells stay zero, and demand is exact. With squares and `*`
+/// taken cell by cell,
 ///
 /// ```text
 /// var(L) = L^2 S L^2      var(x) = L^2 S x^2      var(c'x) = (c'L)^2 S x^2      bias(L) = L (S * L') L
 /// ```
 ///
-/// The variances are of first order and the bias of second. The bias is never negative: under independent errors, the inverse of the
-/// mean matrix understates the mean inverse. The bounds come from the matrices `A (1 - t)` and `A (1 + t)`, and hold for any errors within the
-/// tolerance. If the upper one is not productive they are infinite, and if `A` has a negative cell they are missing; both warn.
+/// The variances are of first order and the bias of second. The bias is never negative: under
+/// independent errors, the inverse of the mean matrix understates the mean inverse. The bounds come
+/// from the matrices `A (1 - t)` and `A (1 + t)`, and hold for any errors within the tolerance. If
+/// the upper one is not productive they are infinite, and if `A` has a negative cell they are
+/// missing; both warn.
 ///
 /// Every output has the dimension `statistic`: `value`, `sd`, `bias`, `lower` and `upper`.
 ///
@@ -32,7 +35,7 @@ use crate::ops::{Input, Op, Output};
 /// # Example
 ///
 /// ```yaml
-/// errors: {op: error_propagation, coefficients: model.coefficients, demand: final_demand, tolerance: 0.03}
+/// errors: {op: error_propagation, coefficients: model.coefficients, demand: final_demand, rel_error: 0.03}
 /// ```
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ErrorPropagation {
@@ -42,37 +45,11 @@ pub struct ErrorPropagation {
     demand: Option<Input>,
     /// Satellites per unit of output, `[d...]` and any more dimensions.
     intensities: Option<Input>,
-    /// The relative half-width of the errors, from 0 to 1: one number, or by cell. The default is 0.03.
-    tolerance: Option<Input>,
-    /// Instead: their relative standard deviation, which is `tolerance / sqrt(3)`.
-    sd: Option<Input>,
-}
-
-/// The outputs that this op shares with `monte_carlo`.
-pub const TARGETS: [Output; 5] = [
-    Output::new("multipliers", "The output multipliers, by sector and `statistic`."),
-    Output::new("aggregates", "By `measure`: the `dominant` root and the aggregate `multiplier`."),
-    Output::new("output", "The output that `demand` needs."),
-    Output::new("satellites", "The total of each satellite."),
-    Output::new("inverse", "The cells of the Leontief inverse.").costly(),
-];
-
-/// What both ops require of `demand`, `intensities`, `tolerance` and `sd`.
-pub fn validate([demand, intensities, tolerance, sd]: [&Option<Input>; 4]) -> Result<()> {
-    require_keys(demand.is_some() || intensities.is_none(), "`intensities` needs `demand`")?;
-    refuse_keys(tolerance.is_some() && sd.is_some(), "sd", "give `tolerance` or `sd`, not both")
-}
-
-pub fn lacks(
-    output: &str,
-    demand: &Option<Input>,
-    intensities: &Option<Input>,
-) -> Option<&'static str> {
-    match output {
-        "output" if demand.is_none() => Some("it needs `demand`"),
-        "satellites" if intensities.is_none() => Some("it needs `intensities`"),
-        _ => None,
-    }
+    /// The largest error as a share of the cell, from 0 to 1: one number, or by cell. The default
+    /// is 0.03.
+    rel_error: Option<Input>,
+    /// Instead: the errors' relative standard deviation, which is `rel_error / sqrt(3)`.
+    rel_sd: Option<Input>,
 }
 
 impl Op for ErrorPropagation {
@@ -80,11 +57,11 @@ impl Op for ErrorPropagation {
     const OUTPUTS: &'static [Output] = &TARGETS;
 
     fn validate(&self) -> Result<()> {
-        validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])
+        error_model::validate([&self.demand, &self.intensities, &self.rel_error, &self.rel_sd])
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        lacks(output, &self.demand, &self.intensities)
+        error_model::lacks(output, &self.demand, &self.intensities)
     }
 
     on_sheet!();
@@ -105,7 +82,7 @@ impl Model for ErrorPropagation {
         let is_simple = read_coefficients(sheet, &self.coefficients)?;
         let system = productive_system(sheet, "A", sheet.number("A_root")?)
             .map_err(self.coefficients.blame())?;
-        read_tolerance(sheet, self.tolerance.as_ref(), self.sd.as_ref(), true)?;
+        read_errors(sheet, self.rel_error.as_ref(), self.rel_sd.as_ref(), true)?;
         sheet.inverse("L", &system)?;
         sheet.define("S", "the variance of the coefficient", "(t * A) ^ 2 / 3")?;
         sheet.define("L2", "", "L ^ 2")?;
@@ -196,18 +173,15 @@ impl Model for ErrorPropagation {
     }
 }
 
-/// Defines the dominant roots and inverses at both ends of the tolerance. An inverse that does not exist
-/// is set to `L`, and [`report`] leaves out what follows from it.
+/// Defines the dominant roots and inverses at both ends of the tolerance. An inverse that does not
+/// exist is set to `L`, and [`report`] leaves out what follows from it.
 fn extremes(sheet: &mut Sheet) -> Result<Bounds> {
     let mut bounds = if sheet.number("min(A)")? < 0.0 { Bounds::Neither } else { Bounds::Both };
     for (end, formula) in [("lower", "A * (1 - t)"), ("upper", "A * (1 + t)")] {
         let [matrix, root, inverse] = ["A", "root", "L"].map(|name| format!("{name}_{end}"));
         sheet.define(&matrix, "the coefficient at the end of its tolerance", formula)?;
-        let found = if bounds == Bounds::Neither {
-            crate::data::MISSING
-        } else {
-            sheet.dominant_root(&matrix)?
-        };
+        let found =
+            if bounds == Bounds::Neither { MISSING } else { sheet.dominant_root(&matrix)? };
         sheet.derived(
             &root,
             "the dominant root at the end of the tolerance",
@@ -232,7 +206,8 @@ fn extremes(sheet: &mut Sheet) -> Result<Bounds> {
     Ok(bounds)
 }
 
-/// Defines the output `name` from formulas. `can_fall` holds where a larger inverse may lower the result.
+/// Defines the output `name` from formulas. `can_fall` holds where a larger inverse may lower the
+/// result.
 fn report(
     sheet: &mut Sheet,
     name: &str,

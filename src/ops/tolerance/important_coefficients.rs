@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::errors::{productive_system, read_coefficients};
+use super::coefficients::{productive_system, read_coefficients};
 use crate::data::{Array, Column, Diagnostic, Dim, Labels, Result, Selection, Table};
 use crate::methods::leontief::Side;
 use crate::ops::quantities::sheet::{
@@ -13,21 +13,24 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// Raising the cell `(i, j)` by `d` changes the inverse by exactly `d F / (1 - d L_ji)`, where `F = L[:, i] L[j, :]` is its field of influence.
-/// So one inverse serves for all cells. The *tolerable limit* is the relative rise of one cell at which some sector's output first moves by
+/// Raising the cell `(i, j)` by `d` changes the inverse by exactly `d F / (1 - d L_ji)`, where
+/// `F = L[:, i] L[j, :]` is its field of influence. So one inverse serves for all cells. The
+/// *tolerable limit* is the relative rise of one cell at which some sector's output first moves by
 /// `threshold`:
 ///
 /// ```text
-/// threshold / (|A_ij| (threshold L_ji + |x_j| max_k |L_ki| / x_k))
+/// threshold / (|A_ij| (threshold |L_ji| + |x_j| max_k |L_ki| / x_k))
 /// ```
 ///
-/// It is infinite for a zero cell, and the maximum is over the sectors with positive output. The elasticities are those of total output
-/// and of the dominant root. Ties in the ranking go by the order of the table.
+/// It is infinite for a zero cell, and the maximum is over the sectors with positive output. The
+/// elasticities are those of total output and of the dominant root. Ties in the ranking go by the
+/// order of the table.
 ///
 /// # Identities
 ///
 /// - The elasticities of the dominant root sum to 1.
-/// - Raising the top cell by its limit and solving again moves the most affected output by `threshold`.
+/// - Raising the top cell by its limit and solving again moves the most affected output by
+///   `threshold`.
 ///
 /// # Errors
 ///
@@ -114,7 +117,7 @@ impl Model for ImportantCoefficients {
             "the largest relative effect of a unit of the product",
             "rename(max(abs(L) * per_output, $s), $s_as_supplier)",
         )?;
-        let limit = "divide(threshold, abs(A) * (threshold * transpose(L) + reach * \
+        let limit = "divide(threshold, abs(A) * (threshold * abs(transpose(L)) + reach * \
                      rename(abs(x), $s_as_user)), inf)";
         sheet.define("tolerable_limit", "the tolerable limit", limit)?;
         sheet.define(
@@ -221,7 +224,8 @@ impl ImportantCoefficients {
     }
 }
 
-/// Moves the cell at `top` by its limit and solves again. With negative cells or outputs the limit is only a bound.
+/// Moves the cell at `top` by its limit and solves again. With negative cells or outputs the limit
+/// is only a bound.
 fn confirm(sheet: &mut Sheet, top: usize) -> Result<()> {
     let mut raised = sheet.value("A")?;
     if sheet.number("min(A) < 0 or min(x) <= 0")? == 1.0 {

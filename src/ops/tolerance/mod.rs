@@ -1,6 +1,7 @@
 //! How errors in the data carry over to the results.
 
-mod errors;
+mod coefficients;
+mod error_model;
 
 family! { "Error tolerance":
     spectrum::Spectrum,

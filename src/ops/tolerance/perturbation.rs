@@ -1,13 +1,12 @@
+use faer::c64;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use faer::c64;
-
-use super::errors::{
+use super::coefficients::{
     balanced_growth, complex_array, eigen_ratios, productive_system, read_coefficients,
 };
 use crate::data::written::OneOrMany;
-use crate::data::{Array, Cell, MISSING, Result, number, text};
+use crate::data::{Array, Cell, Labels, MISSING, Result, Term, number, text};
 use crate::methods::leontief::{Side, eigen};
 use crate::methods::linear::{self, Lu};
 use crate::methods::tolerance::rounding;
@@ -17,12 +16,14 @@ use crate::ops::quantities::sheet::{
 };
 use crate::ops::{Input, Op, Output};
 
-/// What one given error in the coefficients, or rounding them, does to the dominant root and the Leontief inverse.
+/// What one given error in the coefficients, or rounding them, does to the dominant root and the
+/// Leontief inverse.
 ///
 /// # Method
 ///
-/// The error `H` is `error`, or `other` less `A`, or the change from rounding. Rounding works on the digits as written, with
-/// halves away from zero; every output then has the further dimension `rounding`, with labels such as `decimals_3`.
+/// The error `H` is `error`, or `revised` less `A`, or the change from rounding. Rounding works on
+/// the digits as written, with halves away from zero; every output then has the further dimension
+/// `rounding`, with labels such as `decimals_3`.
 ///
 /// | `measure` | Is |
 /// |---|---|
@@ -34,8 +35,9 @@ use crate::ops::{Input, Op, Output};
 /// | `eigen_ratio_a`, `eigen_ratio_leontief` | those of `A + H` |
 /// | `growth_rate`, `growth_change_first_order` | with `capital`: balanced growth, and the estimate of its change |
 ///
-/// The inverse shrinks errors that cancel within rows and columns. It magnifies a common relative error by `a / (1 - a)`, for the
-/// dominant root `a`. A `data_error` above 0.1 warns, as the first-order figures are then unreliable.
+/// The inverse shrinks errors that cancel within rows and columns. It magnifies a common relative
+/// error by `a / (1 - a)`, for the dominant root `a`. A `data_error` above 0.1 warns, as the
+/// first-order figures are then unreliable.
 ///
 /// # Identities
 ///
@@ -61,7 +63,7 @@ pub struct Perturbation {
     /// What is added to them.
     error: Option<Input>,
     /// Instead: the revised coefficients.
-    other: Option<Input>,
+    revised: Option<Input>,
     /// Instead: numbers of decimals to round to.
     #[serde(default)]
     decimals: OneOrMany<u8>,
@@ -99,18 +101,18 @@ impl Op for Perturbation {
     ];
 
     fn validate(&self) -> Result<()> {
-        let given = [self.error.is_some(), self.other.is_some(), !self.roundings().is_empty()]
+        let given = [self.error.is_some(), self.revised.is_some(), !self.roundings().is_empty()]
             .iter()
             .filter(|&&given| given)
             .count();
-        require_keys(given > 0, "it needs `error`, `other`, `decimals` or `significant`")?;
-        refuse_keys(given > 1, "op", "give only one of `error`, `other` and rounding")?;
+        require_keys(given > 0, "it needs `error`, `revised`, `decimals` or `significant`")?;
+        refuse_keys(given > 1, "op", "give only one of `error`, `revised` and rounding")?;
         require_keys(
             self.capital.is_some() || self.capital_error.is_none(),
             "`capital_error` needs `capital`",
         )?;
         require_option(!self.significant.contains(&0), "significant", "1 or more")?;
-        crate::data::Labels::new(self.roundings().into_iter().map(|(name, ..)| name)).map(drop)
+        Labels::new(self.roundings().into_iter().map(|(name, ..)| name)).map(drop)
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
@@ -124,6 +126,7 @@ type Rounding = (String, fn(f64, u8) -> f64, u8);
 
 impl Model for Perturbation {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
+        sheet.share_unit(&[self.demand.as_ref()], &["output_change"])?;
         let is_simple = read_coefficients(sheet, &self.coefficients)?;
         let system = productive_system(sheet, "A", sheet.number("A_root")?)
             .map_err(self.coefficients.blame())?;
@@ -144,8 +147,8 @@ impl Model for Perturbation {
         if let Some(error) = &self.error {
             sheet.matrix("H", error)?;
             sheet.define("changed", "", "A + H")?;
-        } else if let Some(other) = &self.other {
-            sheet.matrix("changed", other)?;
+        } else if let Some(revised) = &self.revised {
+            sheet.matrix("changed", revised)?;
         }
         for (name, round, digits) in self.roundings() {
             let (coefficients, name) = (sheet.value("A")?, format!("_{name}"));
@@ -155,7 +158,7 @@ impl Model for Perturbation {
                 rounded.clone(),
                 &["A"],
                 move |sheet, trail, cell| {
-                    Ok(crate::data::Term::function(
+                    Ok(Term::function(
                         "rounded",
                         rounded.get(cell)?,
                         [sheet.term(trail, "A", cell)?],
@@ -203,8 +206,8 @@ impl Perturbation {
             .collect()
     }
 
-    /// Defines each output for the coefficients `changed{case}`, with `case` after its name. `has_path`
-    /// tells, if there is capital, whether the balanced path is unique.
+    /// Defines each output for the coefficients `changed{case}`, with `case` after its name.
+    /// `has_path` tells, if there is capital, whether the balanced path is unique.
     fn measure(
         &self,
         sheet: &mut Sheet,

@@ -1,23 +1,24 @@
+use faer::{Col, c64};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use faer::{Col, c64};
-
-use super::errors::{
-    balanced_growth, complex_array, eigen_ratios, numbered, productive_system, read_coefficients,
+use super::coefficients::{
+    balanced_growth, complex_array, eigen_ratios, productive_system, read_coefficients,
 };
-use crate::data::{Array, Dim, MISSING, Result, number};
+use crate::data::{Array, Dim, MISSING, Result, number, text};
 use crate::methods::leontief::Side;
 use crate::ops::quantities::sheet::{
-    Model, Sheet, System, as_matrix, on_sheet, require_keys, require_option,
+    Model, Sheet, System, as_matrix, numbered, on_sheet, require_keys, require_option,
 };
 use crate::ops::{Input, Op, Output};
 
-/// The eigenvalues of a coefficient matrix, its aggregate multiplier and conditioning, and its modes of growth.
+/// The eigenvalues of a coefficient matrix, its aggregate multiplier and conditioning, and its
+/// modes of growth.
 ///
 /// # Method
 ///
-/// Let `a` be the dominant root of `A`, and `p` and `v` its left and right vectors, each summing to 1.
+/// Let `a` be the dominant root of `A`, and `p` and `v` its left and right vectors, each summing to
+/// 1.
 ///
 /// | `measure` | Is |
 /// |---|---|
@@ -28,17 +29,20 @@ use crate::ops::{Input, Op, Output};
 /// | `condition_dominant` | the length of `p` times that of `v`, over `p' v` |
 /// | `observed_efficiency`, `efficiency_gap` | with `output`: intermediate use over output at `prices`, and that less `a` |
 ///
-/// The iteration table starts from the column sums `q` and row sums `z`, and gives `q' A z / q' z` and `sum(q' A) / sum(q)` for each
-/// power step. If `a` is 1 or more, what needs the inverse is missing; if it is repeated, what needs `p` and `v`. Both warn.
+/// The iteration table starts from the column sums `q` and row sums `z`, and gives `q' A z / q' z`
+/// and `sum(q' A) / sum(q)` for each power step. If `a` is 1 or more, what needs the inverse is
+/// missing; if it is repeated, what needs `p` and `v`. Both warn.
 ///
-/// With `capital` `B`, the closed dynamic model `x = A x + B dx/dt` has a mode for each eigenvalue `n` of `L B` that is not zero. It grows
-/// at the real part of `1 / n`, with a period of `2 pi` over the imaginary part. Mode 1 is balanced growth. For a meaningful rate,
-/// `A` must include consumption and replacement.
+/// With `capital` `B`, the closed dynamic model `x = A x + B dx/dt` has a mode for each eigenvalue
+/// `n` of `L B` that is not zero. It grows at the real part of `1 / n`, with a period of `2 pi`
+/// over the imaginary part. Mode 1 is balanced growth. For a meaningful rate, `A` must include
+/// consumption and replacement.
 ///
 /// # Identities
 ///
 /// - `p' A = a p'`, `A v = a v` and `L v = v / (1 - a)`.
-/// - The eigenvalues sum to the trace, and `a` lies between the smallest and the largest column sum.
+/// - The eigenvalues sum to the trace, and `a` lies between the smallest and the largest column
+///   sum.
 /// - `a` does not change when the sectors' units do.
 /// - The dominant root of `A + g B` is 1 at the balanced rate `g`.
 ///
@@ -54,7 +58,8 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # References
 ///
-/// Bródy, *Az input-output módszer hibatűrése*. The condition numbers and the dynamic model go beyond it.
+/// Bródy, *Az input-output módszer hibatűrése*. The condition numbers and the dynamic model go
+/// beyond it.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Spectrum {
     /// Input coefficients, `[d..., to_d...]`.
@@ -149,7 +154,7 @@ impl Model for Spectrum {
             Err(error) => {
                 sheet.audit.warn(
                     "not_productive",
-                    format!("there is no multiplier: {}", crate::data::text::seen(error.message())),
+                    format!("there is no multiplier: {}", text::seen(error.message())),
                 );
                 sheet.define("multiplier", "", "none")?;
                 sheet.define("condition", "", "none")?;

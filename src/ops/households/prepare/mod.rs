@@ -13,28 +13,33 @@ use crate::data::{Array, Audit, Cell, Column, Diagnostic, Dim, Result, Table, Te
 use crate::methods::households::equivalent_size;
 use crate::ops::{Input, Op, Output, Step, Trail};
 
-/// Checks a household budget survey and gives one record for each household, with its spending by item.
+/// Checks a household budget survey and gives one record for each household, with its spending by
+/// item.
 ///
 /// # Method
 ///
-/// The sources of `households` and `members` are confidential unless they say `confidential: false`.
+/// The sources of `households` and `members` are confidential unless they say
+/// `confidential: false`.
 ///
-/// - **Spending.** The columns that start with `spending_prefix` form a tree: a code's parent is its
-///   longest prefix among them, or else the total, `00`. Only the leaves are items, and `consumption` is
-///   their sum. An empty cell is 0. The *gap* of a subtotal is its value less its children.
-///   `residuals` turns a positive gap into an item, as for the narcotics that Eurostat removes from
-///   the items but not from the subtotals.
+/// - **Spending.** The columns that start with `spending_prefix` form a tree: a code's parent is
+///   its longest prefix among them, or else the total, `00`. Only the leaves are items, and
+///   `consumption` is their sum. An empty cell is 0. The *gap* of a subtotal is its value less its
+///   children. `residuals` turns a positive gap into an item, as for the narcotics that Eurostat
+///   removes from the items but not from the subtotals.
 /// - **Equivalent size.** With `A` adults and `K` children, the OECD scales are
-///   `1 + a max(A - 1, 0) + c (K - [A = 0])`, with `(a, c)` = (0.7, 0.5), or (0.5, 0.3) when modified.
-/// - **Head.** The first member by: flagged as the reference person, higher income, older, lower line
-///   number. `main_earner` puts income first. A missing income is 0, and an age class counts as its lower bound.
-/// - **Incomes.** `personal_income` is the sum over the members, pensions included. `family_income` is
-///   monetary income less that, and may be negative.
+///   `1 + a max(A - 1, 0) + c (K - [A = 0])`, with `(a, c)` = (0.7, 0.5), or (0.5, 0.3) when
+///   modified.
+/// - **Head.** The first member by: flagged as the reference person, higher income, older, lower
+///   line number. `main_earner` puts income first. A missing income is 0, and an age class counts
+///   as its lower bound.
+/// - **Incomes.** `personal_income` is the sum over the members, pensions included. `family_income`
+///   is monetary income less that, and may be negative.
 ///
-/// The main output keeps the file's other columns and adds those that its roles allow: `household`, `weight`,
-/// `size`, `equivalent_size`, `region`, `consumption`, `monetary_income`, `imputed_rent`, `wages_in_kind`,
-/// `other_in_kind`, `personal_income`, `family_income`, and `head_line`, `head_age`, `head_industry`,
-/// `head_income`, `head_activity`, `head_occupation` and `head_working_time`.
+/// The main output keeps the file's other columns and adds those that its roles allow: `household`,
+/// `weight`, `size`, `equivalent_size`, `region`, `consumption`, `monetary_income`, `imputed_rent`,
+/// `wages_in_kind`, `other_in_kind`, `personal_income`, `family_income`, and `head_line`,
+/// `head_age`, `head_industry`, `head_income`, `head_activity`, `head_occupation` and
+/// `head_working_time`.
 ///
 /// # Identities
 ///
@@ -149,14 +154,20 @@ impl Op for SurveyPrepare {
     ];
 
     fn validate(&self) -> Result<()> {
-        match self.members.is_none()
+        if self.members.is_none()
             && (self.head != Head::Reference || self.income_fallback != IncomeFallback::None)
         {
-            true => {
-                Err(Diagnostic::new("missing_key", "`head` and `income_fallback` need `members`"))
-            }
-            false => Ok(()),
+            return Err(Diagnostic::new(
+                "missing_key",
+                "`head` and `income_fallback` need `members`",
+            ));
         }
+        if self.child_below.is_some() && self.columns.children.is_some() {
+            let message =
+                "`child_below` has no effect where `columns.children` counts the children";
+            return Err(Diagnostic::new("conflicting_keys", message).at_argument("child_below"));
+        }
+        Ok(())
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {

@@ -12,7 +12,8 @@ use crate::ops::{Input, Inputs};
 #[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Preset {
-    /// Those of Eurostat's scientific-use files of 2010 and 2015. A column that a file lacks is done without, where it can be.
+    /// Those of Eurostat's scientific-use files of 2010 and 2015. A column that a file lacks is
+    /// done without, where it can be.
     #[default]
     EurostatHbs,
     /// None: `columns` names them all.
@@ -30,7 +31,7 @@ macro_rules! roles {
         pub struct Roles {
             $(#[doc = $about] $key: Option<String>,)*
             /// Counts that add up to the number of children; `HB051` and `HB052`, unless `child_below` is given.
-            children: Option<OneOrMany<String>>,
+            pub children: Option<OneOrMany<String>>,
         }
 
         impl Role {
@@ -74,7 +75,8 @@ impl SurveyPrepare {
         if self.preset == Preset::EurostatHbs { role.in_preset() } else { &[] }
     }
 
-    /// The column of a role that can be done without. A stated name counts even if the file lacks it, which is then an error.
+    /// The column of a role that can be done without. A stated name counts even if the file lacks
+    /// it, which is then an error.
     pub(super) fn column(&self, role: Role, file: &Table) -> Option<&str> {
         role.stated(&self.columns).or(self
             .preset_names(role)

@@ -3,32 +3,34 @@ mod proxies;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, number};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, number, text};
 use crate::methods::balancing::{CellTerms, Method, Options, Problem, Sums};
 use crate::ops::shape::other_dims;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Makes a survey's sector-by-group table agree with macro totals, while each group keeps its share.
+/// Makes a survey's sector-by-group table agree with macro totals, while each group keeps its
+/// share.
 ///
 /// # Method
 ///
-/// 1. Each group's total is its share of `column_key` times the sum of `row_totals`. The survey's own
+/// 1. Each group's total is its share of `col_key` times the sum of `row_totals`. The survey's own
 ///    level and unit play no part.
 /// 2. A sector with a positive total whose row is empty, or listed in `force`, takes the row of its
 ///    proxy. If it is still empty, it is filled as `zero_rows` says.
-/// 3. `blend` moves that share of every row to the groups' overall shares. It cures a pattern of zeros
-///    that puts the totals out of reach.
+/// 3. `blend` moves that share of every row to the groups' overall shares. It cures a pattern of
+///    zeros that puts the totals out of reach.
 /// 4. RAS fits the table to both sets of totals; `method: rows` only scales each row.
 ///
 /// The groups may be single households. Adding those up afterwards makes all groupings agree with
 /// each other, which groupings that are reconciled apart do not.
 ///
-/// The paper fills empty rows equally, so that a tiny group gets as much as a large one; that is `zero_rows: uniform`.
+/// The paper fills empty rows equally, so that a tiny group gets as much as a large one; that is
+/// `zero_rows: uniform`.
 ///
 /// # Identities
 ///
-/// Those of [`balance`](balance.md): both sets of totals are met, and each cell is its prior times two
-/// factors. So zeros stay, and rows that are proportional in the prior stay so.
+/// Those of [`balance`](balance.md): both sets of totals are met, and each cell is its prior times
+/// two factors. So zeros stay, and rows that are proportional in the prior stay so.
 ///
 /// # Errors
 ///
@@ -48,18 +50,19 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # References
 ///
-/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 1.5 and 1.6. The paper takes GTAP's VDPA alone
-/// as household consumption; a survey includes imports, so use VDPA + VIPA.
+/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 1.5 and 1.6. The paper takes GTAP's VDPA
+/// alone as household consumption; a survey includes imports, so use VDPA + VIPA.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Reconcile {
-    /// The survey's table, on [sector] and the dimensions of the groups. A sector that it lacks is an empty row.
+    /// The survey's table, on [sector] and the dimensions of the groups. A sector that it lacks is
+    /// an empty row.
     prior: Input,
     /// The macro totals, on [sector].
     row_totals: Input,
     /// The size of each group; by default the sums of the prior's columns.
-    column_key: Option<Input>,
-    /// A table with the columns `target` and `proxy`, where a proxy is a sector of the prior or a COICOP code
-    /// of `items`; or an array that holds the proxy rows themselves.
+    col_key: Option<Input>,
+    /// A table with the columns `target` and `proxy`, where a proxy is a sector of the prior or a
+    /// COICOP code of `items`; or an array that holds the proxy rows themselves.
     proxies: Option<Input>,
     /// The survey by item and group. A proxy code stands for the sum of the items under it.
     items: Option<Input>,
@@ -98,7 +101,6 @@ enum Negatives {
     #[default]
     Error,
     /// It becomes zero, and is listed.
-    #[serde(alias = "clip")]
     Zero,
 }
 
@@ -177,15 +179,12 @@ impl Reconcile {
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("s", &sector);
         sheet.dims("g", &groups);
-        sheet
-            .input("u", &self.row_totals, &dims[..1], &self.row_totals)?
-            .require_non_negative("`row_totals`")
-            .map_err(self.row_totals.blame())?;
+        sheet.input("u", &self.row_totals, &dims[..1], &self.row_totals)?;
+        sheet.non_negative("u")?;
         let stray: Vec<&str> =
             given.dims()[0].labels.iter().filter(|label| !sector.labels.contains(label)).collect();
         if !stray.is_empty() {
-            let message =
-                format!("the prior's rows {} have no total", crate::data::text::list(stray));
+            let message = format!("the prior's rows {} have no total", text::list(stray));
             return Err(Diagnostic::new("labels_mismatch", message)
                 .help("Give them totals, or leave them out of the prior.")
                 .at_argument("row_totals"));
@@ -201,13 +200,13 @@ impl Reconcile {
             })?;
         }
         sheet.input_as("given", &self.prior, given);
-        match &self.column_key {
+        match &self.col_key {
             Some(key) => sheet.input("k", key, &groups, &self.prior)?,
             None => sheet.define("k", "the group's total in the survey", "sum(given, $s)")?,
         }
         .require_non_negative("the size of a group")?;
         sheet.refuse("sum(k) == 0", &[], |_| {
-            Diagnostic::new("empty_key", "every group is empty").at_argument("column_key")
+            Diagnostic::new("empty_key", "every group is empty").at_argument("col_key")
         })?;
         sheet.define("a", "the group's share", "k / sum(k)")?;
         sheet.define("col_totals", "the group's share of all totals", "a * sum(u)")?;
@@ -233,7 +232,12 @@ impl Reconcile {
         self.define_proxies(sheet, dims)?;
         sheet.define("has_own", "whether the survey has the sector", "sum(own, $g) > 0")?;
         let by_proxy = sheet.value("needs_proxy and sum(proxy, $g) > 0")?;
-        sheet.derived("by_proxy", "whether the sector takes its proxy", by_proxy, &["needs_proxy"]);
+        sheet.derived(
+            "by_proxy",
+            "whether the sector takes its proxy",
+            by_proxy,
+            &["needs_proxy", "proxy"],
+        );
         let by_fallback = sheet.value("u > 0 and not by_proxy and (needs_proxy or not has_own)")?;
         sheet.derived(
             "by_fallback",
@@ -260,7 +264,7 @@ impl Reconcile {
             filled = format!("where(by_proxy, proxy, {filled})");
         }
         sheet.define("filled", "", &filled)?;
-        sheet.constant("blend", "`blend`", Array::scalar(self.blend.unwrap_or(0.0)));
+        sheet.option("blend", self.blend.unwrap_or(0.0));
         let blended = if self.blend.unwrap_or(0.0) > 0.0 {
             "filled * (1 - blend) + sum(filled, $g) * a * blend"
         } else {
@@ -282,7 +286,7 @@ impl Reconcile {
         let listed = |name: &str| {
             sheet
                 .cells_where(name)
-                .map(|cells| crate::data::text::list_up_to(cells.iter().map(Cell::account), 65))
+                .map(|cells| text::list_up_to(cells.iter().map(Cell::account), 65))
         };
         if any_proxy.is_some() {
             audit.note(
@@ -328,6 +332,7 @@ impl Reconcile {
             );
         }
         const TOTALS: [&str; 2] = ["u", "col_totals"];
+        const BASIS: [&str; 3] = ["prior", TOTALS[0], TOTALS[1]];
         let prior = sheet.value("prior")?.broadcast(dims, ["the result", "the prior"])?;
         let sums = vec![
             Sums::margin("row_totals", &prior, &sheet.value(TOTALS[0])?)?,
@@ -348,14 +353,15 @@ impl Reconcile {
         })?;
         for (at, name) in ["row_multipliers", "col_multipliers"].into_iter().enumerate() {
             let (problem, factors) = (problem.clone(), balanced.sums[at].multipliers.clone());
-            sheet.solved(name, factors.clone(), move |sheet, trail, sum| {
-                let basis =
-                    std::iter::once(sheet.term(trail, TOTALS[at], sum)?).chain(trail.all_inputs());
+            sheet.solved_from(name, factors.clone(), &BASIS, move |sheet, trail, sum| {
+                let basis = std::iter::once(sheet.term(trail, TOTALS[at], sum)?)
+                    .chain(sheet.wholes(trail, &BASIS));
                 Ok(problem.explain_multiplier(&problem.sums[at], sum, factors.get(sum)?, basis))
             });
         }
-        sheet.solved("result", balanced.result.clone(), move |sheet, trail, cell| {
-            let terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
+        sheet.solved_from("result", balanced.result.clone(), &BASIS, move |sheet, trail, cell| {
+            let terms =
+                CellTerms::new(sheet.term(trail, "prior", cell)?, sheet.wholes(trail, &BASIS));
             problem.explain_solved(&balanced, cell, terms, |at, sum| {
                 sheet.term(trail, TOTALS[at], sum)
             })

@@ -4,7 +4,7 @@ use super::Reconcile;
 use crate::data::{Array, Diagnostic, Dim, Labels, Result, Term, Value, cell_count};
 use crate::methods::balancing::spread_over;
 use crate::methods::mapping::Codes;
-use crate::ops::shape::{mask, other_dims};
+use crate::ops::shape::other_dims;
 use crate::ops::{Input, Worksheet};
 
 /// The rows of an entry whose sum is a sector's proxy, and the record that says so.
@@ -16,13 +16,14 @@ struct Proxy {
 }
 
 impl Reconcile {
-    /// Defines `needs_proxy`, on the sectors, and `proxy`, which is zero where none is needed or known.
+    /// Defines `needs_proxy`, on the sectors, and `proxy`, which is zero where none is needed or
+    /// known.
     pub(super) fn define_proxies<'a>(
         &'a self,
         sheet: &mut Worksheet<'a>,
         dims: &[Dim],
     ) -> Result<()> {
-        sheet.constant("forced", "listed in `force`", mask(&dims[0], &self.force, "force")?);
+        sheet.marks("forced", &dims[..1], &self.force, "force")?;
         let needed = sheet.define(
             "needs_proxy",
             "whether the sector needs a proxy",
@@ -129,24 +130,30 @@ impl Reconcile {
         }
         rows.require_non_negative("the proxy")?;
         let sectors = [dims[0].clone()];
-        sheet.solved("proxy", rows, move |sheet, trail, cell| {
-            let Some(proxy) = &proxies[cell.offset(&sectors)?] else {
-                return Ok(Term::constant(0.0));
-            };
-            let parts = proxy.rows.iter().map(|&row| {
-                sheet.term(
-                    trail,
-                    proxy.entry,
-                    &cell.with(&proxy.dim.name, proxy.dim.labels.get(row)),
-                )
-            });
-            let sum = Term::sum(parts.collect::<Result<Vec<_>>>()?);
-            Ok(Term::derived(
-                "the proxy",
-                sum.value,
-                [sum, trail.records(input, vec![proxy.record])],
-            ))
-        });
+        sheet.basis("proxy_table", input);
+        sheet.solved_from(
+            "proxy",
+            rows,
+            &["needs_proxy", "items", "proxy_table"],
+            move |sheet, trail, cell| {
+                let Some(proxy) = &proxies[cell.offset(&sectors)?] else {
+                    return Ok(Term::constant(0.0));
+                };
+                let parts = proxy.rows.iter().map(|&row| {
+                    sheet.term(
+                        trail,
+                        proxy.entry,
+                        &cell.with(&proxy.dim.name, proxy.dim.labels.get(row)),
+                    )
+                });
+                let sum = Term::sum(parts.collect::<Result<Vec<_>>>()?);
+                Ok(Term::derived(
+                    "the proxy",
+                    sum.value,
+                    [sum, trail.records(input, vec![proxy.record])],
+                ))
+            },
+        );
         Ok(targets)
     }
 }

@@ -1,15 +1,13 @@
+mod sample;
 mod values;
 
-use faer::Mat;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::sample::Sample;
 use super::records::{HOUSEHOLD, Records};
-use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, number, room_for, text,
-};
-use crate::methods::linear;
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, number, text};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 
 const FEWEST_HOUSEHOLDS: f64 = 20.0;
@@ -19,20 +17,21 @@ const FEWEST_REPORTERS: f64 = 5.0;
 ///
 /// # Method
 ///
-/// A total is `scale` times the sum over households of weight x share in the group x value. The values
-/// are one of:
+/// A total is `scale` times the sum over households of weight x share in the group x value. The
+/// values are one of:
 ///
 /// - `values`, an array by household such as `survey.spending`;
 /// - `variables`, columns of the household table;
-/// - `account: budget`: `personal_income`, `family_income`, `imputed_rent`, `in_kind`, and with a minus
-///   sign `consumption` and `saving`, so that each group's column sums to zero;
-/// - `members`, whose `variable` is summed by their own category `by`, at their household's weight. Those
-///   without one are under `unspecified`.
+/// - `account: budget`: `personal_income`, `family_income`, `imputed_rent`, `in_kind`, and with a
+///   minus sign `consumption` and `saving`, so that each group's column sums to zero;
+/// - `members`, whose `variable` is summed by their own category `by`, at their household's weight.
+///   Those without one are under `unspecified`.
 ///
 /// The standard error of a total treats the weighted values of all `N` households as a simple
-/// sample: `sqrt(N / (N - 1) sum (z - mean z)^2)`. It ignores strata, clusters, and the estimation of
-/// quantile limits. There is a warning for a group of under 20 households, and for an item that
-/// some but under 5 report. The results are aggregates, so they may be published; small cells are not suppressed.
+/// sample: `sqrt(N / (N - 1) sum (z - mean z)^2)`. It ignores strata, clusters, and the estimation
+/// of quantile limits. There is a warning for a group of under 20 households, and for an item that
+/// some but under 5 report. The results are aggregates, so they may be published, unless no group
+/// has more than one household. Small cells are not suppressed.
 ///
 /// # Identities
 ///
@@ -104,7 +103,7 @@ enum Statistic {
     /// The total over its persons.
     PerPerson,
     /// The total as a percentage of the group's sum.
-    Share,
+    Percent,
 }
 
 impl Op for SurveyTabulate {
@@ -148,7 +147,7 @@ impl Op for SurveyTabulate {
             _ if of_members && self.members.is_none() => {
                 ("conflicting_keys", "`variable`, `recode`, `by` and `levels` need `members`")
             }
-            _ if self.account.is_some() && self.statistic == Statistic::Share => {
+            _ if self.account.is_some() && self.statistic == Statistic::Percent => {
                 ("conflicting_keys", "an account sums to zero, so it has no shares")
             }
             _ if self.scale.is_some_and(|scale| !(scale > 0.0 && scale.is_finite())) => {
@@ -157,6 +156,11 @@ impl Op for SurveyTabulate {
             _ => return Ok(()),
         };
         Err(Diagnostic::new(code, message))
+    }
+
+    fn lacks(&self, output: &str) -> Option<&'static str> {
+        (output == "standard_errors" && self.statistic != Statistic::Total)
+            .then_some("it needs `statistic: total`")
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
@@ -171,8 +175,7 @@ impl Op for SurveyTabulate {
             .iter()
             .zip(divisors.iter().cycle())
             .map(|(total, &divisor)| if divisor == 0.0 { MISSING } else { total / divisor });
-        // A lone household's "total" is its own record.
-        let put = if sample.weights.len() > 1 { Step::put_aggregate } else { Step::put };
+        let put = if sample.pools_records() { Step::put_aggregate } else { Step::put };
         put(step, "result", Array::new(totals.dims().to_vec(), ratios.collect())?);
         put(step, "sizes", sizes);
         put(step, "reporters", reporters);
@@ -257,7 +260,7 @@ impl Op for SurveyTabulate {
                         total,
                         trail.output_cell("sizes", &cell.with("measure", "persons"))?,
                     ),
-                    Statistic::Share => {
+                    Statistic::Percent => {
                         let divisor = self.divisors(&sample.totals(false)?, &sample.sizes()?)?
                             [cell.offset(&sample.membership.dims()[1..])?];
                         Term::quotient(
@@ -279,20 +282,14 @@ impl Op for SurveyTabulate {
                     .flatten()
                     .map(|input| trail.whole(input)),
             )),
+            "reporters" => {
+                let records =
+                    self.values.as_ref().or(self.members.as_ref()).unwrap_or(&self.households);
+                Ok(Term::derived("a count of households", value, [trail.whole(records)]))
+            }
             _ => Ok(Term::derived("a statistic of all records", value, trail.all_inputs())),
         }
     }
-}
-
-/// The records in one order of households.
-struct Sample {
-    /// `[household, ...]`.
-    values: Array,
-    /// `[household, groups...]`.
-    membership: Array,
-    weights: Vec<f64>,
-    persons: Vec<f64>,
-    scale: f64,
 }
 
 impl SurveyTabulate {
@@ -320,119 +317,11 @@ impl SurveyTabulate {
             Statistic::Total => vec![1.0; groups],
             Statistic::PerHousehold => sizes.pick("measure", "households")?.values().to_vec(),
             Statistic::PerPerson => sizes.pick("measure", "persons")?.values().to_vec(),
-            Statistic::Share => (0..groups)
+            Statistic::Percent => (0..groups)
                 .map(|group| {
                     number::sum(totals.values().iter().skip(group).step_by(groups).copied()) / 100.0
                 })
                 .collect(),
-        })
-    }
-}
-
-impl Sample {
-    /// The number of values of one household.
-    fn width(&self) -> usize {
-        self.values.dims()[1..].iter().map(Dim::len).product()
-    }
-
-    fn groups(&self) -> usize {
-        self.membership.dims()[1..].iter().map(Dim::len).product()
-    }
-
-    /// The sums of the weighted values, or of their squares.
-    fn totals(&self, squared: bool) -> Result<Array> {
-        let (count, groups) = (self.weights.len(), self.groups());
-        let dims = [&self.values.dims()[1..], &self.membership.dims()[1..]].concat();
-        room_for(&dims)?;
-        let power = |value: f64| if squared { value * value } else { value };
-        let weights = Mat::from_fn(count, groups, |row, group| {
-            power(self.scale * self.weights[row] * self.membership.values()[row * groups + group])
-        });
-        let values = if squared { self.values.map(power) } else { self.values.clone() };
-        Array::new(
-            dims,
-            linear::row_major(
-                (linear::matrix(values.values(), count, self.width()).transpose() * weights)
-                    .as_ref(),
-            ),
-        )
-    }
-
-    fn sizes(&self) -> Result<Array> {
-        let groups = self.groups();
-        let sum = |term: &dyn Fn(usize, f64) -> f64| -> Vec<f64> {
-            (0..groups)
-                .map(|group| {
-                    number::sum(
-                        self.membership
-                            .values()
-                            .iter()
-                            .skip(group)
-                            .step_by(groups)
-                            .enumerate()
-                            .map(|(row, &share)| term(row, share)),
-                    )
-                })
-                .collect()
-        };
-        let (households, squares) = (
-            sum(&|row, share| self.weights[row] * share),
-            sum(&|row, share| (self.weights[row] * share).powi(2)),
-        );
-        let effective = households
-            .iter()
-            .zip(squares)
-            .map(|(sum, squares)| if squares == 0.0 { 0.0 } else { sum * sum / squares })
-            .collect();
-        let measures = Dim::of("measure", ["sample", "households", "persons", "effective_sample"]);
-        let values = [
-            sum(&|_, share| share),
-            households,
-            sum(&|row, share| self.weights[row] * self.persons[row] * share),
-            effective,
-        ]
-        .concat();
-        Array::new([&[measures], &self.membership.dims()[1..]].concat(), values)
-    }
-
-    fn reporters(&self) -> Result<Array> {
-        let (dims, counts) = self.values.fold_over(&[HOUSEHOLD], 0.0, |count, value| {
-            *count += f64::from(u8::from(value != 0.0))
-        })?;
-        Array::new(dims, counts)
-    }
-
-    fn verify(&self, totals: &Array, is_account: bool, audit: &mut Audit) -> Result<()> {
-        let (width, groups) = (self.width(), self.groups());
-        let (mut national, mut sizes) = (vec![0.0; width], vec![0.0; width]);
-        for (row, weight) in self.values.values().chunks(width.max(1)).zip(&self.weights) {
-            for ((total, size), value) in national.iter_mut().zip(&mut sizes).zip(row) {
-                (*total, *size) = (
-                    *total + self.scale * weight * value,
-                    *size + self.scale * weight * value.abs(),
-                );
-            }
-        }
-        let triples = totals
-            .values()
-            .chunks(groups.max(1))
-            .zip(national.iter().zip(&sizes))
-            .map(|(row, (&total, &size))| (number::sum(row.iter().copied()), total, size));
-        audit.verify(
-            "the groups add up to the national total",
-            Tolerance::default(),
-            triples,
-            |at| Cell::at(&self.values.dims()[1..], at).to_string(),
-        )?;
-        let columns = (0..groups).filter(|_| is_account).map(|group| {
-            (
-                number::sum(totals.values().iter().skip(group).step_by(groups).copied()),
-                0.0,
-                totals.largest(),
-            )
-        });
-        audit.verify("each group's account sums to zero", Tolerance::default(), columns, |at| {
-            Cell::at(&self.membership.dims()[1..], at).to_string()
         })
     }
 }

@@ -1,10 +1,11 @@
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
+mod baskets;
 mod rules;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
+use self::baskets::{read_basket, read_index};
 use crate::data::{Diagnostic, Dim, Result, Selection, number, text};
 use crate::methods::leontief::Side;
 use crate::ops::quantities::sheet::{Model, Sheet, on_sheet, require_keys, weighted};
@@ -14,8 +15,9 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// Prices are indices, 1 in the base table. Output is the sum of each column. A sector's cost price is its domestic inputs at
-/// their new prices, plus each primary row times `shock * (1 - indexation + indexation * reference)`:
+/// Prices are indices, 1 in the base table. Output is the sum of each column. A sector's cost price
+/// is its domestic inputs at their new prices, plus each primary row times
+/// `shock * (1 - indexation + indexation * reference)`:
 ///
 /// | Link | Reference | Typical row |
 /// |---|---|---|
@@ -26,9 +28,10 @@ use crate::ops::{Input, Op, Output};
 /// | `own_price` | the sector's price | a constant margin, taxes on sales |
 /// | `input_cost` | the index of its domestic and imported inputs | taxes on inputs |
 ///
-/// A sector's price is a weighted mean of its cost price, its world price times the exchange rate, its administered price, the
-/// consumer price index and the prices that it follows. The cost price gets the weight that the others leave. All of this is
-/// linear in the prices, and is solved once. The gap is price less cost price: if negative, a squeeze on profit or the subsidy needed.
+/// A sector's price is a weighted mean of its cost price, its world price times the exchange rate,
+/// its administered price, the consumer price index and the prices that it follows. The cost price
+/// gets the weight that the others leave. All of this is linear in the prices, and is solved once.
+/// The gap is price less cost price: if negative, a squeeze on profit or the subsidy needed.
 ///
 /// # Identities
 ///
@@ -57,7 +60,8 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # References
 ///
-/// Révész (2023), *Mezo-makroökonómiai modellek*, section 8.1, lists these features in words; the equations are mezo's.
+/// Révész (2023), *Mezo-makroökonómiai modellek*, section 8.1, lists these features in words; the
+/// equations are mezo's.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct CostPushPrices {
     /// Domestic intermediate flows, `[d..., to_d...]`.
@@ -80,13 +84,15 @@ pub struct CostPushPrices {
     sector_shocks: Option<Input>,
     /// The price of foreign currency; above 1 is a devaluation. The default is 1.
     exchange_rate: Option<Input>,
-    /// Domestic products in the consumer basket, `[d...]`, in money or shares.
+    /// Domestic products in the consumer basket, `[d...]`, in money or shares. With `to_region`
+    /// too, each region has its own index.
     consumption: Option<Input>,
-    /// The imports in it, on some import rows.
+    /// The imports in it, on some import rows and any further dimensions of the basket.
     consumption_imports: Option<Input>,
-    /// Domestic products in the investment basket, `[d...]`.
+    /// Domestic products in the investment basket, `[d...]`, and perhaps by `to_region` or
+    /// `to_sector`.
     investment: Option<Input>,
-    /// The imports in it, on some import rows.
+    /// The imports in it, on some import rows and any further dimensions of the basket.
     investment_imports: Option<Input>,
     /// More baskets to price, such as those of household groups: `[d...]` and any more dimensions.
     baskets: Option<Input>,
@@ -198,22 +204,32 @@ impl Model for CostPushPrices {
         let rows = self.read_table(sheet)?;
         self.read_links(sheet, &rows)?;
         self.read_price_rules(sheet)?;
-        read_basket(sheet, "g", &self.consumption, &self.consumption_imports, &rows, false)?;
-        read_basket(sheet, "b", &self.investment, &self.investment_imports, &rows, false)?;
+        let of_consumers =
+            read_index(sheet, "g", [&self.consumption, &self.consumption_imports], &rows)?;
+        let of_investors =
+            read_index(sheet, "b", [&self.investment, &self.investment_imports], &rows)?;
 
         sheet.define(
             "I0",
             "inputs per unit at base prices",
             "rename(sum(A, $s), $s_as_supplier) + sum(V * is_import, $row)",
         )?;
-        // The same equations without shocks must give prices of 1, which tests all of their weights.
+        // The same equations without shocks must give prices of 1, which tests all of their
+        // weights.
         state_equations(sheet, "_base", ["1", "1", "1", "1"])?;
         state_equations(sheet, "", ["shock", "e", "world", "administered"])?;
         self.require_anchor(sheet)?;
+        let from_abroad = |tag: &str, consumed: &str, invested: &str| {
+            format!(
+                "h{tag} + (cost * w_cpi{tag} + indexed) * {} + cost * w_ipi{tag} * {}",
+                of_consumers(consumed),
+                of_investors(invested)
+            )
+        };
+        let outside = from_abroad("_base", "sum(g_imports, $row)", "sum(b_imports, $row)");
         sheet.check(
             "without shocks every price is 1",
-            "rename(sum(H_base, $s), $s_as_supplier) + h_base + (cost * w_cpi_base + indexed) * \
-             sum(g_imports) + cost * w_ipi_base * sum(b_imports)",
+            format!("rename(sum(H_base, $s), $s_as_supplier) + {outside}"),
             "1",
         )?;
         let system = sheet.system("H")?;
@@ -222,7 +238,7 @@ impl Model for CostPushPrices {
             "the price",
             &system,
             Side::Prices,
-            "h + (cost * w_cpi + indexed) * g_abroad + cost * w_ipi * b_abroad",
+            from_abroad("", "g_abroad", "b_abroad"),
         )?;
         sheet.refuse("prices <= 0", &["prices"], |cells| {
             Diagnostic::new("negative_value", format!("the price is not positive for {cells}"))
@@ -231,15 +247,16 @@ impl Model for CostPushPrices {
         sheet.define(
             "consumer_prices",
             "the price of the consumer basket",
-            "sum(g * prices) + g_abroad",
+            of_consumers("sum(g * prices, $s) + g_abroad"),
         )?;
         sheet.define(
             "investment_prices",
             "the price of the investment basket",
-            "sum(b * prices) + b_abroad",
+            of_investors("sum(b * prices, $s) + b_abroad"),
         )?;
-        if self.baskets.is_some() {
-            read_basket(sheet, "other", &self.baskets, &self.basket_imports, &rows, true)?;
+        if let Some(baskets) = &self.baskets {
+            let owners = sheet.further_dims(baskets, &sheet.sectors)?;
+            read_basket(sheet, "other", [&self.baskets, &self.basket_imports], &rows, &owners)?;
             sheet.define(
                 "basket_prices",
                 "the price of the basket",
@@ -289,7 +306,8 @@ impl Model for CostPushPrices {
     }
 }
 
-/// Defines `H` and `h` of `p' = p' H + h'`, leaving out the imports in the baskets. Each name gets `tag`.
+/// Defines `H` and `h` of `p' = p' H + h'`, leaving out the imports in the baskets. Each name gets
+/// `tag`.
 fn state_equations(
     sheet: &mut Sheet,
     tag: &str,
@@ -334,50 +352,6 @@ fn state_equations(
          + administered_weight * {administered}"
     );
     sheet.define(&format!("h{tag}"), "the part of the price set from outside", given).map(drop)
-}
-
-/// Defines the shares `name` and `{name}_imports`, and `{name}_abroad`, the cost of the imports.
-fn read_basket<'a>(
-    sheet: &mut Sheet<'a>,
-    name: &str,
-    domestic: &'a Option<Input>,
-    imports: &'a Option<Input>,
-    rows: &Dim,
-    several: bool,
-) -> Result<()> {
-    let (home, abroad) = (format!("{name}_home"), format!("{name}_bought"));
-    sheet.share_unit(&[domestic.as_ref(), imports.as_ref()], &[])?;
-    let more = match domestic {
-        Some(input) if several => sheet.by_sector(&home, input)?,
-        Some(input) => sheet.vector(&home, input).map(|_| Vec::new())?,
-        None => sheet.vector_or(&home, None, 0.0).map(|_| Vec::new())?,
-    };
-    if let Some(input) = imports {
-        sheet.inputs.array(input)?.axis(&rows.name).map_err(input.blame())?;
-    }
-    sheet.listed(&abroad, imports.as_ref(), &[vec![rows.clone()], more].concat(), 0.0)?;
-    sheet.refuse(&format!("{abroad} != 0 and max(is_import, $s) == 0"), &[], |cells| {
-        Diagnostic::new(
-            "invalid_value",
-            format!("a basket has imports at {cells}, but that row is not linked to `import`"),
-        )
-        .at_argument("links")
-    })?;
-    let total = format!("(sum({home}, $s) + sum({abroad}, $row))");
-    domestic.iter().try_for_each(|input| sheet.require_weight(&total, input))?;
-    sheet.define(name, "share of the basket", format!("divide({home}, {total}, 0)"))?;
-    sheet.define(
-        &format!("{name}_imports"),
-        "share of the basket",
-        format!("divide({abroad}, {total}, 0)"),
-    )?;
-    sheet
-        .define(
-            &format!("{name}_abroad"),
-            "the cost of the imports in the basket",
-            format!("e * sum({name}_imports * row_shock, $row)"),
-        )
-        .map(drop)
 }
 
 impl CostPushPrices {

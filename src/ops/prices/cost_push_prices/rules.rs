@@ -4,6 +4,7 @@ use wildmatch::WildMatch;
 
 use super::{CostPushPrices, Link};
 use crate::data::{Array, Diagnostic, Dim, Result};
+use crate::ops::prices::drc::read_exchange_rate;
 use crate::ops::quantities::sheet::{Sheet, both_sides};
 
 const LINKS: [(Link, &str); 6] = [
@@ -23,7 +24,8 @@ fn invalid_share(what: &str) -> impl FnOnce(String) -> Diagnostic {
 }
 
 impl CostPushPrices {
-    /// Defines `is_{link}`, `indexation` and `shock` by sector and row, `row_shock`, and the exchange rate `e`.
+    /// Defines `is_{link}`, `indexation` and `shock` by sector and row, `row_shock`, and the
+    /// exchange rate `e`.
     pub(super) fn read_links<'a>(&'a self, sheet: &mut Sheet<'a>, rows: &Dim) -> Result<()> {
         let mut by_row = vec![Link::Fixed; rows.len()];
         for (pattern, &link) in &self.links {
@@ -58,15 +60,26 @@ impl CostPushPrices {
             &["indexation"],
             invalid_share("the indexation is outside 0 to 1"),
         )?;
+        if let Some(indexation) = &self.indexation
+            && sheet.inputs.array(indexation)?.find_axis(&rows.name).is_some()
+        {
+            let idle =
+                "max(indexation > 0 and indexation < 1, $s) and min(is_fixed + is_import, $s)";
+            sheet.warn_where("indexation_without_link", idle, &[], |rows| {
+                format!(
+                    "the `indexation` of {rows} has no effect, as `links` ties it to no price \
+                     index"
+                )
+            })?;
+        }
         sheet.listed("row_shock", self.shocks.as_ref(), std::slice::from_ref(rows), 1.0)?;
         sheet.listed("cell_shock", self.sector_shocks.as_ref(), &dims, 1.0)?;
         sheet.define("shock", "", "where(cell_shock_given, cell_shock, row_shock)")?;
-        sheet.input_or("e", self.exchange_rate.as_ref(), &[], 1.0)?;
-        sheet.non_negative("e", self.exchange_rate.as_ref())
+        read_exchange_rate(sheet, "e", self.exchange_rate.as_ref())
     }
 
-    /// Defines the outside prices `world` and `administered`, and the weights `cost`, `world_weight`,
-    /// `administered_weight`, `indexed` and `follow`.
+    /// Defines the outside prices `world` and `administered`, and the weights `cost`,
+    /// `world_weight`, `administered_weight`, `indexed` and `follow`.
     pub(super) fn read_price_rules<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         let sectors = sheet.sectors.clone();
         for (name, prices, weights) in [
@@ -79,7 +92,7 @@ impl CostPushPrices {
                 Some(weights) => sheet.listed(&weight, Some(weights), &sectors, 0.0)?,
                 None => sheet.constant(&weight, &format!("1 if listed in `{name}_prices`"), listed),
             };
-            sheet.non_negative(&weight, weights.as_ref())?;
+            sheet.non_negative(&weight)?;
             let unused =
                 |cells| format!("the {name} price of {cells} has no weight, and so no effect");
             sheet.warn_where(
@@ -90,9 +103,9 @@ impl CostPushPrices {
             )?;
         }
         sheet.listed("indexed", self.consumer_price_weights.as_ref(), &sectors, 0.0)?;
-        sheet.non_negative("indexed", self.consumer_price_weights.as_ref())?;
+        sheet.non_negative("indexed")?;
         sheet.listed("follow", self.follow_weights.as_ref(), &both_sides(&sectors), 0.0)?;
-        sheet.non_negative("follow", self.follow_weights.as_ref())?;
+        sheet.non_negative("follow")?;
         sheet.define(
             "outside",
             "the weight of all but cost",
@@ -100,7 +113,7 @@ impl CostPushPrices {
              $s_as_supplier)",
         )?;
         sheet.listed("stated_cost", self.cost_weights.as_ref(), &sectors, 0.0)?;
-        sheet.non_negative("stated_cost", self.cost_weights.as_ref())?;
+        sheet.non_negative("stated_cost")?;
         let is_off =
             "outside > 1 + 1e-9 or (stated_cost_given and abs(outside + stated_cost - 1) > 1e-9)";
         sheet.refuse(

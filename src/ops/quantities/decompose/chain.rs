@@ -1,4 +1,5 @@
-//! The model of a decomposition, evaluated in mixed states. Products and factorisations that states share are made once.
+//! The model of a decomposition, evaluated in mixed states. Products and factorisations that states
+//! share are made once.
 
 use std::collections::HashMap;
 
@@ -131,7 +132,8 @@ impl<'a> Chain<'a> {
         Ok(entry)
     }
 
-    /// The entry of how much each coefficient moves the sum of the result, between the states `ends`.
+    /// The entry of how much each coefficient moves the sum of the result, between the states
+    /// `ends`.
     pub fn influence(
         &mut self,
         sheet: &mut Sheet,
@@ -186,7 +188,8 @@ impl<'a> Chain<'a> {
         self.links.iter().rposition(|link| link.factor <= factor).unwrap_or_default()
     }
 
-    /// The entry of the inverse at `link` times all that follows it. Leaves its sectors as the sheet's.
+    /// The entry of the inverse at `link` times all that follows it. Leaves its sectors as the
+    /// sheet's.
     fn needed(&mut self, sheet: &mut Sheet, link: usize, state: usize) -> Result<String> {
         let (demand, entry) = (self.product(sheet, link + 1, state)?, sheet.fresh_name());
         let system = self.system(sheet, link, state)?;
@@ -231,6 +234,28 @@ impl<'a> Chain<'a> {
                 dim_names(given.dims())
             );
             return Err(Diagnostic::new("dimensions_mismatch", message).at_argument("factors"));
+        }
+        let is_applied = |dim: &&Dim| {
+            let user = dim.user_side().name;
+            dims.iter().any(|other| other.name == user)
+                && given.find_axis(&dim.name).is_some()
+                && given.find_axis(&user).is_none()
+        };
+        if let Some(dim) = dims.iter().find(is_applied) {
+            let message = format!(
+                "the factor `{name}` has {}, so it is no square table, and would be multiplied \
+                 cell by cell along `{}`",
+                dim_names(dims),
+                dim.name
+            );
+            let help = format!(
+                "For a matrix product, give the factors after it `{}`, or repeat the step with \
+                 `for_each`.",
+                dim.user_side().name
+            );
+            return Err(Diagnostic::new("dimensions_mismatch", message)
+                .help(help)
+                .at_argument("factors"));
         }
         sheet.use_sectors(dims);
         let label = format!("the product from `{name}` on");

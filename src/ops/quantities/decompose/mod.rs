@@ -1,9 +1,8 @@
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
 mod chain;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use self::chain::Chain;
 use super::sheet::{Model, Sheet, on_sheet, require_option};
@@ -15,17 +14,19 @@ use crate::ops::{Input, Op, Output};
 /// Every mix of the factors is evaluated, and there are two to this power.
 const MOST_FACTORS: usize = 12;
 
-/// Structural decomposition: splits the difference between two years or places among the factors of a model.
+/// Structural decomposition: splits the difference between two years or places among the factors of
+/// a model.
 ///
 /// # Method
 ///
-/// Each factor has the dimension `over`, of which `from` and `to` are compared; one without it is the same in both. The
-/// two must be at comparable prices.
+/// Each factor has the dimension `over`, of which `from` and `to` are compared; one without it is
+/// the same in both. The two must be at comparable prices.
 ///
-/// Under `model: product` the factors are multiplied from the last to the first. A square table acts as a matrix,
-/// `{inverse_of: A}` as `(I - A)^-1`, and anything else cell by cell. A dimension is summed once no earlier factor has
-/// it, unless it is in `keep`. Under `model: trade_ratio` the factors are the `A`, `i`, `r` and `y` of
-/// [`trade_ratio_model`](trade_ratio_model.md) in that order, after an optional rate per unit of output.
+/// Under `model: product` the factors are multiplied from the last to the first. A square table
+/// acts as a matrix, `{inverse_of: A}` as `(I - A)^-1`, and anything else cell by cell. A dimension
+/// is summed once no earlier factor has it, unless it is in `keep`. Under `model: trade_ratio` the
+/// factors are the `A`, `i`, `r` and `y` of [`trade_ratio_model`](trade_ratio_model.md) in that
+/// order, after an optional rate per unit of output.
 ///
 /// | `method` | The effect of a factor is its change, with |
 /// |---|---|
@@ -36,13 +37,15 @@ const MOST_FACTORS: usize = 12;
 /// | `nested_right` | the product of the earlier factors at its mean, and each later one at its mean |
 /// | `midpoint` | for `trade_ratio`: the rest at their means, as in formula (5-20) |
 ///
-/// An inverse changes by `L2 dA L1` (`end_start`) or by `L1 dA L2` (`start_end`). The two agree on the whole of `dA` but not
-/// on its parts, so `inverse_form` matters for `midpoint`, `by_coefficient` and `by_block`. Only `average` just changes sign when
-/// the observations are swapped. The last two split the effect of the first inverse among the factors.
+/// An inverse changes by `L2 dA L1` (`end_start`) or by `L1 dA L2` (`start_end`). The two agree on
+/// the whole of `dA` but not on its parts, so `inverse_form` matters for `midpoint`,
+/// `by_coefficient` and `by_block`. Only `average` just changes sign when the observations are
+/// swapped. The last two split the effect of the first inverse among the factors.
 ///
 /// # Identities
 ///
-/// The effects add up to the change, without a residual, and the coefficients' effects add up to their factor's.
+/// The effects add up to the change, without a residual, and the coefficients' effects add up to
+/// their factor's.
 ///
 /// # Example
 ///
@@ -83,7 +86,8 @@ pub struct Decompose {
     inverse_form: InverseForm,
     /// The dimensions of the result. By default those of the first factor, without a user side.
     keep: Option<OneOrMany<String>>,
-    /// Blocks of coefficients whose effects are wanted: 1 or 0 on `[d..., to_d...]` or part of them, and a dimension that names the blocks.
+    /// Blocks of coefficients whose effects are wanted: 1 or 0 on `[d..., to_d...]` or part of
+    /// them, and a dimension that names the blocks.
     blocks: Option<Input>,
 }
 
@@ -244,9 +248,8 @@ impl Model for Decompose {
             )?;
         }
         if let Some(blocks) = &self.blocks {
-            let (table, given) = (sheet.value(&change)?, sheet.inputs.numbers(blocks)?);
-            let names =
-                given.dims_except(&table.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
+            let table = sheet.value(&change)?;
+            let names = sheet.further_dims(blocks, table.dims())?;
             sheet.listed("blocks", Some(blocks), &[table.dims(), &names].concat(), 0.0)?;
             let part = format!("{change} * blocks");
             let effect = self.mean_over(sheet, factor, |sheet, ends| {
@@ -269,7 +272,8 @@ impl Decompose {
         }
     }
 
-    /// The factors that change together with `factor`: under `midpoint`, all three inside the inverse.
+    /// The factors that change together with `factor`: under `midpoint`, all three inside the
+    /// inverse.
     fn moved_with(&self, factor: usize) -> usize {
         let inside = self
             .coefficients()
@@ -313,8 +317,8 @@ impl Decompose {
         }
     }
 
-    /// The weighted mean of `term` over the states of the method and the forms of the inverse. It gets
-    /// the states of the inverses to the left and to the right of the change.
+    /// The weighted mean of `term` over the states of the method and the forms of the inverse. It
+    /// gets the states of the inverses to the left and to the right of the change.
     fn mean_over<'a>(
         &self,
         sheet: &mut Sheet<'a>,

@@ -1,7 +1,7 @@
+mod taxes;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-
-mod taxes;
 
 use super::sheet::{BALANCE, Model, Sheet, on_sheet, refuse_keys, require_keys};
 use super::supply_use::{Supply, SupplyUse, require_output};
@@ -10,32 +10,40 @@ use crate::data::{Dim, Result, number};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
-/// GDP by producing industry and by the final use that generates it, net of direct and indirect imports.
+/// GDP by producing industry and by the final use that generates it, net of direct and indirect
+/// imports.
 ///
 /// # Method
 ///
-/// The official accounts take all imports off exports. Here each final use bears its own. The output that it generates is
-/// `G = R Y`, where `R` is `L` on a symmetric table. With supply and use tables, `R = (C - B)^-1` under `product_mix` and
-/// `(I - D B)^-1 D` under `market_share`, with `B` the input coefficients and `C` and `D` as in
-/// [`sut_to_iot`](sut_to_iot.md). Each industry's value added goes to the final uses in proportion to `G`.
+/// The official accounts take all imports off exports. Here each final use bears its own. The
+/// output that it generates is `G = R Y`, where `R` is `L` on a symmetric table. With supply and
+/// use tables, `R = (C - B)^-1` under `product_mix` and `(I - D B)^-1 D` under `market_share`, with
+/// `B` the input coefficients and `C` and `D` as in [`sut_to_iot`](sut_to_iot.md). Each industry's
+/// value added goes to the final uses in proportion to `G`.
 ///
 /// Taxes less subsidies on products are then credited as follows:
 ///
-/// | `variant` | On domestic inputs | On imported inputs | On domestic final use | On imported final use |
+/// | `method` | On domestic inputs | On imported inputs | On domestic final use | On imported final use |
 /// |---|---|---|---|---|
 /// | `attribution` | buyer | buyer | buyer | buyer |
 /// | `modified` | buyer | buyer | producer | exporters |
 /// | `improved` | buyer | exporters | producer | exporters |
 /// | `integrated` | producer | exporters | producer | exporters |
 ///
-/// A final buyer is no industry, so its taxes stand in the row `unallocated`. Exporters earn the currency that pays for
-/// imports, and share those taxes by their domestic exports at basic prices. With `trade_deficit: unallocated` they get
-/// only the part of imports that exports cover, and the rest stands in the column `unallocated`.
+/// A final buyer is no industry, so its taxes stand in the row `unallocated`. Exporters earn the
+/// currency that pays for imports, and share those taxes by their domestic exports at basic prices.
+/// With `trade_deficit: unallocated` they get only the part of imports that exports cover, and the
+/// rest stands in the column `unallocated`.
 ///
-/// Unless the parts on imports are given, each tax is split by the sizes of the domestic and the imported flow; where
-/// both are zero, by those of the product's whole row; and failing that it is domestic.
+/// Unless the parts on imports are given, each tax is split by the sizes of the domestic and the
+/// imported flow; where both are zero, by those of the product's whole row; and failing that it is
+/// domestic.
 ///
-/// For contributions to growth, run two years at the same prices and divide the difference by the first year's GDP.
+/// Without `value_added` it is what output leaves, so leaving out `imported_flows` too gives the
+/// warning `no_imports`.
+///
+/// For contributions to growth, run two years at the same prices and divide the difference by the
+/// first year's GDP.
 ///
 /// # Identities
 ///
@@ -47,7 +55,7 @@ use crate::ops::{Input, Op, Output};
 /// # Errors
 ///
 /// - `unbalanced_accounts`: a product's or an industry's two totals differ.
-/// - `taxes_not_by_product`: the variant needs more detail than one row.
+/// - `taxes_not_by_product`: the method needs more detail than one row.
 /// - `no_exports`: there are taxes for exporters, but no exports.
 /// - `not_square`, `singular_matrix`: `product_mix` cannot be solved.
 ///
@@ -67,8 +75,8 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # References
 ///
-/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 4.2 to 4.6. His formulas (4-11) and (4-12) are `improved`;
-/// his Table 4-6 is `integrated`.
+/// Révész (2023), *Mezo-makroökonómiai modellek*, sections 4.2 to 4.6. His formulas (4-11) and
+/// (4-12) are `improved`; his Table 4-6 is `integrated`.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct GdpContributions {
     /// Intermediate use of domestic products: `[product, industry]`, or `[d..., to_d...]`.
@@ -81,7 +89,8 @@ pub struct GdpContributions {
     output: Option<Input>,
     /// Imported inputs, by industry or by product and industry.
     imported_flows: Option<Input>,
-    /// Imports for final use, by use or by product and use. Re-exports belong in the export columns.
+    /// Imports for final use, by use or by product and use. Re-exports belong in the export
+    /// columns.
     imported_final_use: Option<Input>,
     /// Taxes less subsidies on all inputs, by industry or by product and industry.
     taxes: Option<Input>,
@@ -98,7 +107,7 @@ pub struct GdpContributions {
     export_uses: OneOrMany<String>,
     /// Who is credited with the taxes on products.
     #[serde(default)]
-    variant: TaxVariant,
+    method: TaxMethod,
     /// What stays fixed when an industry makes several products.
     #[serde(default)]
     technology: Technology,
@@ -118,7 +127,7 @@ pub struct GdpContributions {
 
 #[derive(Default, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum TaxVariant {
+enum TaxMethod {
     #[default]
     Attribution,
     Modified,
@@ -182,6 +191,10 @@ impl Op for GdpContributions {
             "it needs `supply`, or `output` for a symmetric table",
         )?;
         require_keys(
+            self.taxes_on_imports.is_none() || (self.taxes.is_some() && self.final_taxes.is_some()),
+            "the taxes on imports are parts of `taxes` and `final_taxes`, so give those too",
+        )?;
+        require_keys(
             self.taxes_on_imports.is_some() == self.final_taxes_on_imports.is_some(),
             "give both `taxes_on_imports` and `final_taxes_on_imports`, or neither",
         )
@@ -233,6 +246,13 @@ impl Model for GdpContributions {
             )?;
         } else {
             sheet.define("v", "value added", "margin")?;
+            if self.imported_flows.is_none() {
+                sheet.audit.warn(
+                    "no_imports",
+                    "without `imported_flows` or `value_added`, all that domestic inputs and \
+                     taxes leave of output counts as GDP, any imported inputs too",
+                );
+            }
         }
         require_output(sheet, "abs(Um_total) + abs(Tu_total)")?;
 
@@ -312,7 +332,7 @@ impl Model for GdpContributions {
             ["sum(contributions)", "sum(official)"],
             slack,
         )?;
-        if self.variant == TaxVariant::Attribution {
+        if self.method == TaxMethod::Attribution {
             sheet.check(
                 "each column is final use less its imports",
                 "sum(K + (margin - v) * N, $i) + final_buyers",

@@ -1,6 +1,6 @@
 //! Splits the taxes on products by origin, and credits them to industries and final uses.
 
-use super::{Deficit, GdpContributions, Producers, TaxVariant};
+use super::{Deficit, GdpContributions, Producers, TaxMethod};
 use crate::data::{Array, Diagnostic, Dim, Labels, Result, number};
 use crate::ops::quantities::sheet::Sheet;
 use crate::ops::quantities::supply_use::{SupplyUse, require_producer};
@@ -47,17 +47,17 @@ impl GdpContributions {
             }
         }
         if let Some(input) = single_row {
-            if self.variant == TaxVariant::Attribution {
+            if self.method == TaxMethod::Attribution && self.taxes_on_imports.is_none() {
                 return Ok(false);
             }
             let message = format!(
-                "this variant needs taxes and imports by product, but {} is one row",
+                "telling the taxes on imports from the others needs a matrix by product, but {} \
+                 is one row",
                 input.name()
             );
-            return Err(input.blame()(
-                Diagnostic::new("taxes_not_by_product", message)
-                    .help("Give the whole matrix, or use `variant: attribution`."),
-            ));
+            return Err(input.blame()(Diagnostic::new("taxes_not_by_product", message).help(
+                "Give the whole matrix, or use `method: attribution` without `taxes_on_imports`.",
+            )));
         }
         if let (Some(on_inputs), Some(on_final_use)) =
             (&self.taxes_on_imports, &self.final_taxes_on_imports)
@@ -100,10 +100,11 @@ impl GdpContributions {
         Ok(true)
     }
 
-    /// Defines `K` over industries and uses, the taxes of `final_buyers`, and from them `contributions`.
+    /// Defines `K` over industries and uses, the taxes of `final_buyers`, and from them
+    /// `contributions`.
     pub(super) fn allocate(&self, sheet: &mut Sheet, tables: &SupplyUse) -> Result<()> {
         sheet.marks("abroad", &tables.uses, &self.export_uses, "export_uses")?;
-        if self.variant == TaxVariant::Attribution {
+        if self.method == TaxMethod::Attribution {
             sheet.define("K", "value added and taxes on inputs", "(v + Tu_total) * N")?;
             sheet.define("final_buyers", "taxes on final use", "Ty_total")?;
             sheet.option("uncovered", 0.0);
@@ -141,9 +142,9 @@ impl GdpContributions {
             if self.product_to_industry == Producers::Primary { "P" } else { "D" },
         )?;
         require_producer(sheet, "H", "sum(abs(Ty - Ty_m) + abs(Y * abroad), $k)")?;
-        let (on_inputs, pool) = match self.variant {
-            TaxVariant::Improved => ("sum(Tu - Tu_m, $p) * N", "sum(Tu_m) + sum(Ty_m)"),
-            TaxVariant::Integrated => {
+        let (on_inputs, pool) = match self.method {
+            TaxMethod::Improved => ("sum(Tu - Tu_m, $p) * N", "sum(Tu_m) + sum(Ty_m)"),
+            TaxMethod::Integrated => {
                 require_producer(sheet, "H", "sum(abs(Tu - Tu_m), $i)")?;
                 ("sum(H * sum((Tu - Tu_m) * N, $i), $p)", "sum(Tu_m) + sum(Ty_m)")
             }

@@ -2,7 +2,9 @@
 //!
 //! Formulas write `$s` for the sector dimensions, however many there are.
 
+mod checks;
 mod inputs;
+mod options;
 mod roots;
 mod system;
 
@@ -10,12 +12,14 @@ use std::ops::{Deref, DerefMut};
 
 use indexmap::IndexMap;
 
+pub use self::inputs::satellites_without_output;
+pub use self::options::{refuse_keys, require_keys, require_option};
 pub use self::roots::as_matrix;
 pub use self::system::System;
 use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, Identity, MISSING, Result, Table, Term, Tolerance,
-    cell_count, common_unit, number, text,
+    Array, Audit, Cell, Dim, Identity, Labels, MISSING, Result, Table, Term, Tolerance, cell_count,
 };
+use crate::ops::shape::unit_of;
 use crate::ops::{Input, Inputs, Op, Step, Trail, Worksheet};
 
 /// Published tables are rounded, so their accounts balance less exactly than our own results.
@@ -98,7 +102,12 @@ pub fn weighted(weights: &str, matrix: &str) -> String {
 /// The names of the cells over `dims`, as in "budapest / services".
 pub fn accounts(dims: &[Dim]) -> Result<Dim> {
     let names = (0..cell_count(dims)?).map(|at| Cell::at(dims, at).account());
-    Ok(Dim::new("account", crate::data::Labels::new(names)?))
+    Ok(Dim::new("account", Labels::new(names)?))
+}
+
+/// A dimension labelled from 1.
+pub fn numbered(name: &str, count: usize) -> Dim {
+    Dim::of(name, (1..=count).map(|at| at.to_string()))
 }
 
 /// `[d..., to_d...]`.
@@ -106,29 +115,13 @@ pub fn both_sides(dims: &[Dim]) -> Vec<Dim> {
     dims.iter().cloned().chain(dims.iter().map(Dim::user_side)).collect()
 }
 
-/// An `invalid_value` error at `key`, unless the option is `valid`.
-pub fn require_option(valid: bool, key: &str, rule: &str) -> Result<()> {
-    if valid {
-        return Ok(());
-    }
-    Err(Diagnostic::new("invalid_value", format!("`{key}` must be {rule}")).at_argument(key))
-}
-
-/// A `missing_key` error that says what is `needed`, unless it is `given`.
-pub fn require_keys(given: bool, needed: &str) -> Result<()> {
-    if given { Ok(()) } else { Err(Diagnostic::new("missing_key", needed)) }
-}
-
-/// A `conflicting_keys` error at `key` if there is a `conflict`.
-pub fn refuse_keys(conflict: bool, key: &str, why: &str) -> Result<()> {
-    if conflict { Err(Diagnostic::new("conflicting_keys", why).at_argument(key)) } else { Ok(()) }
-}
-
 pub struct Sheet<'a> {
     worksheet: Worksheet<'a>,
     pub audit: Audit,
     /// The dimensions that `$s` stands for.
     pub sectors: Vec<Dim>,
+    /// The table, whose labels the other inputs must have.
+    pub owner: Option<&'a Input>,
     wanted: Vec<&'static str>,
     units: Vec<(&'static str, String)>,
     tables: Vec<(&'static str, Table)>,
@@ -160,6 +153,7 @@ impl<'a> Sheet<'a> {
             worksheet,
             audit: Audit::default(),
             sectors: Vec::new(),
+            owner: None,
             wanted,
             units: Vec::new(),
             tables: Vec::new(),
@@ -202,16 +196,6 @@ impl<'a> Sheet<'a> {
         format!("figure_{}", self.unnamed)
     }
 
-    /// Keeps the value of an option under its name.
-    pub fn option(&mut self, name: &str, value: f64) {
-        self.constant(name, name, Array::scalar(value));
-    }
-
-    /// The value of a formula without dimensions.
-    pub fn number(&self, formula: &str) -> Result<f64> {
-        self.value(formula)?.as_scalar()
-    }
-
     /// The formula summed over all its dimensions but those named like `kept`.
     pub fn summed_to(&mut self, formula: &str, dims: &[Dim], kept: &[Dim]) -> String {
         let summed: Vec<Dim> = dims
@@ -233,11 +217,7 @@ impl<'a> Sheet<'a> {
         inputs: &[Option<&Input>],
         outputs: &[&'static str],
     ) -> Result<()> {
-        let named =
-            inputs.iter().flatten().map(|input| Ok((input.name(), self.inputs.array(input)?)));
-        let named: Vec<(String, &Array)> = named.collect::<Result<_>>()?;
-        if let Some(unit) = common_unit(named.iter().map(|(name, array)| (name.as_str(), *array)))?
-        {
+        if let Some(unit) = unit_of(self.inputs, inputs)? {
             self.units.extend(outputs.iter().map(|&output| (output, unit.clone())));
         }
         Ok(())
@@ -245,81 +225,5 @@ impl<'a> Sheet<'a> {
 
     pub fn put_table(&mut self, output: &'static str, table: Table) {
         self.tables.push((output, table));
-    }
-
-    /// Checks and records an identity, to 1e-9 of its largest term.
-    pub fn check(
-        &mut self,
-        name: &str,
-        actual: impl AsRef<str>,
-        expected: impl AsRef<str>,
-    ) -> Result<()> {
-        self.check_within(name, [actual.as_ref(), expected.as_ref()], 0.0)
-    }
-
-    /// The same, with room for a known `slack` such as the imbalance of the data.
-    pub fn check_within(&mut self, name: &str, sides: [&str; 2], slack: f64) -> Result<()> {
-        let tolerance = Tolerance { abs_tol: slack, ..Tolerance::default() };
-        self.worksheet.verify(&mut self.audit, name, sides, tolerance)
-    }
-
-    /// Checks and records that `smaller <= larger`.
-    pub fn check_order(&mut self, name: &str, smaller: &str, larger: &str) -> Result<()> {
-        self.check(name, format!("maximum({smaller}, {larger})"), larger)
-    }
-
-    /// Warns if `condition` holds anywhere; `text` gets those cells in words.
-    pub fn warn_where(
-        &mut self,
-        code: &'static str,
-        condition: &str,
-        shown: &[&str],
-        text: impl FnOnce(String) -> String,
-    ) -> Result<()> {
-        if let Some(cells) = self.findings(condition, shown)? {
-            self.audit.warn(code, text(cells));
-        }
-        Ok(())
-    }
-
-    /// Refuses data in which two totals of an account differ, naming the worst accounts first.
-    pub fn require_balance(
-        &mut self,
-        rule: &str,
-        sides: [&str; 2],
-        tolerance: Tolerance,
-    ) -> Result<()> {
-        let left = self.value(sides[0])?;
-        let right = self.value(sides[1])?.aligned(left.dims(), ["one total", "the other"])?;
-        let triples: Vec<(f64, f64, f64)> = left
-            .values()
-            .iter()
-            .zip(right.values())
-            .map(|(&a, &b)| (a, b, a.abs().max(b.abs())))
-            .collect();
-        let excess = |at: usize| tolerance.excess(triples[at].0, triples[at].1, triples[at].2);
-        let mut faults: Vec<usize> = (0..triples.len()).filter(|&at| excess(at) > 1.0).collect();
-        if faults.is_empty() {
-            return self.audit.verify(rule, tolerance, triples.iter().copied(), |at| {
-                format!("`{}`", left.cell(at).account())
-            });
-        }
-        faults.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
-        let named = faults.iter().map(|&at| {
-            format!(
-                "`{}` ({} against {})",
-                left.cell(at).account(),
-                number::seen(triples[at].0),
-                number::seen(triples[at].1)
-            )
-        });
-        Err(Diagnostic::new(
-            "unbalanced_accounts",
-            format!("the rule that {rule} fails for {}", text::join_up_to(named, 8)),
-        )
-        .help(
-            "Look for a row or column that is absent or counted twice. If the gaps come from \
-             rounding, allow them with `rel_tol` or `abs_tol`.",
-        ))
     }
 }

@@ -23,8 +23,9 @@ impl Sheet<'_> {
         eigen::dominant_root(as_matrix(&self.square_value(formula)?))
     }
 
-    /// Keeps the dominant root of the entry `matrix` as `{matrix}_root`, and its vectors as `{matrix}_left`
-    /// and `{matrix}_right`. If the root is repeated they are missing, and the reason is returned.
+    /// Keeps the dominant root of the entry `matrix` as `{matrix}_root`, and its vectors as
+    /// `{matrix}_left` and `{matrix}_right`. If the root is repeated they are missing, and the
+    /// reason is returned.
     pub fn dominant(&mut self, matrix: &str) -> Result<Option<String>> {
         let table = self.square_value(matrix)?;
         let Dominant { root, vectors } = eigen::dominant(as_matrix(&table))?;

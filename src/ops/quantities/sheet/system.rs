@@ -111,8 +111,8 @@ impl<'a> Sheet<'a> {
         Ok(self.derived(name, "a cell of the inverse of I - A", inverse, &basis))
     }
 
-    /// Defines `impact`: the solution of `x = A x + demand` in which the cells that `fixed` lists are
-    /// given instead. `implied` is the demand that this comes to.
+    /// Defines `impact`: the solution of `x = A x + demand` in which the cells that `fixed` lists
+    /// are given instead. `implied` is the demand that this comes to.
     pub fn solve_with_fixed(
         &mut self,
         [impact, implied]: [&str; 2],
@@ -120,7 +120,8 @@ impl<'a> Sheet<'a> {
         demand: &str,
         fixed: &'a Input,
     ) -> Result<()> {
-        self.listed("fixed", Some(fixed), &self.sectors.clone(), 0.0)?;
+        let sectors = self.sectors.clone();
+        self.listed("fixed", Some(fixed), &sectors, 0.0)?;
         self.define(
             "free_rows",
             "coefficient, if the supplier is free",

@@ -1,9 +1,10 @@
-//! Trade by the gravity model: the prior as formulas, and each product's fit by `methods::regional`.
+//! Trade by the gravity model: the prior as formulas, and each product's fit by
+//! `methods::regional`.
 
 use rayon::prelude::*;
 
 use super::{Fit, InterregionalTrade};
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count, text};
 use crate::methods::balancing::{CellTerms, Method};
 use crate::methods::regional::{Decay, Fitted, Market, calibrate};
 use crate::ops::shape::paired_dim;
@@ -45,16 +46,7 @@ impl InterregionalTrade {
                 .aligned(&square, ["`outflows`", "`distance`"])
                 .map_err(distance.blame())?,
         );
-        sheet.constant(
-            "at_home",
-            "",
-            Array::new(
-                square.to_vec(),
-                (0..region.len().pow(2))
-                    .map(|at| f64::from(u8::from(at % (region.len() + 1) == 0)))
-                    .collect(),
-            )?,
-        );
+        sheet.identity("at_home", &region)?;
         let distances = sheet.define("d", "the distance", "where(at_home, 1, given_distance)")?;
         sheet.refuse("fill_missing(d <= 0 or d == inf, 1)", &["d"], |pairs| {
             distance.blame()(Diagnostic::new(
@@ -86,10 +78,20 @@ impl InterregionalTrade {
                 }
             }
         };
+        let allowed = self.tolerance()?;
         markets
             .iter()
             .enumerate()
-            .try_for_each(|(at, market)| market.check().map_err(in_product(at)))?;
+            .try_for_each(|(at, market)| market.check(allowed).map_err(in_product(at)))?;
+        let gap = markets.iter().map(Market::gap).fold(0.0, f64::max);
+        let sums = ["sum(O, $r)", "sum(I, $to_r)"];
+        let differ = "abs(sum(O, $r) - sum(I, $to_r)) > 1e-9 * sum(O, $r) + 1e-12 * max(O)";
+        sheet.warn(audit, "totals_mismatch", differ, &sums, |products| {
+            format!(
+                "outflows and inflows differ within the tolerance, so the flows miss the inflows \
+                 by as much: {products}"
+            )
+        })?;
         self.define_beta(sheet, &products, &markets, audit)?;
 
         let decay = if self.decay == Decay::Power { "d ^ -beta" } else { "exp(-beta * d)" };
@@ -130,7 +132,7 @@ impl InterregionalTrade {
                 "hub",
                 format!(
                     "all trade must pass through one region, so distance plays no part: {}",
-                    crate::data::text::join_up_to(hubs, 30)
+                    text::join_up_to(hubs, 30)
                 ),
             );
         }
@@ -138,7 +140,7 @@ impl InterregionalTrade {
             prior.dims().to_vec(),
             fits.iter().flat_map(|fit| fit.flows.iter().copied()).collect(),
         )?;
-        sheet.solved("flows", flows, move |sheet, trail, cell| {
+        sheet.solved_from("flows", flows, &["prior"], move |sheet, trail, cell| {
             explain(sheet, trail, &fits[cell.offset(&products)?], &square, cell)
         });
         sheet.define(
@@ -146,18 +148,11 @@ impl InterregionalTrade {
             "the mean haul",
             "divide(sum(flows * d, $r, $to_r), sum(flows, $r, $to_r), 0)",
         )?;
-        sheet.verify(
-            audit,
-            "rows add up to outflows",
-            ["sum(flows, $to_r)", "O"],
-            Tolerance::default(),
-        )?;
-        sheet.verify(
-            audit,
-            "columns add up to inflows",
-            ["sum(flows, $r)", "I"],
-            Tolerance::default(),
-        )?;
+        // A hub takes up the gap in both its row and its column.
+
+        let tolerance = Tolerance { abs_tol: 2.0 * gap, ..Tolerance::default() };
+        sheet.verify(audit, "rows add up to outflows", ["sum(flows, $to_r)", "O"], tolerance)?;
+        sheet.verify(audit, "columns add up to inflows", ["sum(flows, $r)", "I"], tolerance)?;
         sheet.verify(
             audit,
             "no region ships to itself",
@@ -174,17 +169,20 @@ impl InterregionalTrade {
         audit: &mut Audit,
     ) -> Result<()> {
         let Some(observed) = &self.mean_distance else {
-            sheet
-                .input_or("given_beta", self.beta.as_ref(), products, 1.0)?
-                .require_non_negative("`beta`")
-                .map_err(|error| error.at_argument("beta"))?;
+            sheet.input_or("given_beta", self.beta.as_ref(), products, 1.0)?;
+            sheet.non_negative("given_beta")?;
             return sheet.define("beta", "the strength of the decay", "given_beta").map(drop);
         };
         let is_pooled = sheet.inputs.array(observed)?.dims().is_empty();
         let targets = sheet.input_or("observed", Some(observed), products, 0.0)?;
         let together = if is_pooled { cell_count(products)?.max(1) } else { 1 };
-        let (mut betas, mut triples) = (Vec::new(), Vec::new());
+        let (mut betas, mut matched, mut triples) = (Vec::new(), Vec::new(), Vec::new());
         for (at, (markets, &target)) in markets.chunks(together).zip(targets.values()).enumerate() {
+            if markets.iter().all(Market::is_idle) {
+                // Nothing is shipped, so there is no haul to match.
+                betas.extend(std::iter::repeat_n(0.0, markets.len()));
+                continue;
+            }
             let found = calibrate(markets, self.decay, target).map_err(observed.blame());
             let (beta, reached) = found.map_err(|error| {
                 if is_pooled {
@@ -195,12 +193,13 @@ impl InterregionalTrade {
             })?;
             betas.extend(std::iter::repeat_n(beta, markets.len()));
             triples.push((reached, target, target));
+            matched.push(at);
         }
         audit.verify(
             "the mean haul is the observed one",
             Tolerance::relative(1e-8),
             triples,
-            |at| targets.cell(at).to_string(),
+            |at| targets.cell(matched[at]).to_string(),
         )?;
         sheet.derived(
             "beta",
@@ -223,7 +222,8 @@ fn explain(
     match (&fit.solved, fit.hub) {
         _ if origin == user => Ok(Term::constant(0.0).labelled("a region does not ship to itself")),
         (Some((problem, balanced)), _) => {
-            let terms = CellTerms::new(sheet.term(trail, "prior", cell)?, trail.all_inputs());
+            let terms =
+                CellTerms::new(sheet.term(trail, "prior", cell)?, sheet.wholes(trail, &["prior"]));
             problem.explain_solved(
                 balanced,
                 &Cell::at(square, cell.offset(square)?),

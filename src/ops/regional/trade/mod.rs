@@ -4,7 +4,7 @@ mod shares;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Audit, Cell, Diagnostic, Result, Term};
+use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::methods::regional::Decay;
 use crate::ops::shape::unit_of;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
@@ -13,19 +13,22 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Method
 ///
-/// **Gravity.** The prior shares an origin's outflows among the other regions in proportion to their
-/// inflows times `d ^ -beta` or `exp(-beta d)`. For each product it is then balanced to outflows and
-/// inflows: by `ras`, which gives the doubly constrained gravity model, or by the paper's `insd`,
-/// which can give negative flows. If one region's outflows and inflows make up all trade, the only
-/// possible flows are those to and from that hub, and they are taken directly. With three regions
-/// and symmetric distances, `beta` has no effect under `ras`.
+/// **Gravity.** The prior shares an origin's outflows among the other regions in proportion to
+/// their inflows times `d ^ -beta` or `exp(-beta d)`. For each product it is then balanced to
+/// outflows and inflows: by `ras`, which gives the doubly constrained gravity model, or by the
+/// paper's `insd`, which can give negative flows. If one region's outflows and inflows make up all
+/// trade, the only possible flows are those to and from that hub, and they are taken directly. With
+/// three regions and symmetric distances, `beta` has no effect under `ras`.
 ///
-/// Given `mean_distance` instead of `beta`, `beta` is found by bisection so that the flows have that
-/// mean haul: the arithmetic mean under `exponential` decay and the geometric one under `power`.
+/// Given `mean_distance` instead of `beta`, `beta` is found by bisection so that the flows have
+/// that mean haul, which is the sum of flow times distance over the sum of the flows.
 /// One number gives one `beta` for all products together.
 ///
-/// **Shares.** Each region but one ships its outflows by `export_shares`, and the `residual` region
-/// supplies whatever inflows are left. Only its net exports are kept, not its gross flows.
+/// Where a product's outflows and inflows differ by no more than `abs_tol` or `rel_tol`, the
+/// inflows give way, with a warning.
+///
+/// **Shares.** Each region but one ships its outflows by `destination_shares`, and the `residual`
+/// region supplies whatever inflows are left. Only its net exports are kept, not its gross flows.
 ///
 /// # Identities
 ///
@@ -61,7 +64,8 @@ pub struct InterregionalTrade {
     /// How the flows are found.
     #[serde(default)]
     method: Method,
-    /// For `gravity`: distances, on [region, to_region]. They need not be symmetric; the diagonal is not used.
+    /// For `gravity`: distances, on [region, to_region]. They need not be symmetric; the diagonal
+    /// is not used.
     distance: Option<Input>,
     /// How trade falls with distance.
     #[serde(default)]
@@ -73,13 +77,19 @@ pub struct InterregionalTrade {
     /// How the prior is fitted to outflows and inflows.
     #[serde(default)]
     balance: Fit,
-    /// Lets `insd` give negative flows, with a warning.
+    /// What happens to the negative flows that `insd` or `shares` can give.
     #[serde(default)]
-    allow_negative: bool,
-    /// For `shares`: where each region's outflows go, on [region, to_region] and perhaps the product.
-    export_shares: Option<Input>,
+    negatives: NegativeFlows,
+    /// For `shares`: where each region's outflows go, on [region, to_region] and perhaps the
+    /// product.
+    destination_shares: Option<Input>,
     /// For `shares`: the region that has none, and takes what is left.
     residual: Option<String>,
+    /// The gap always allowed between a product's outflows and inflows, for rounded tables; 0 by
+    /// default.
+    abs_tol: Option<f64>,
+    /// The same as a share of their sum; 1e-9 by default.
+    rel_tol: Option<f64>,
 }
 
 #[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -102,6 +112,16 @@ enum Fit {
     Insd,
 }
 
+#[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum NegativeFlows {
+    /// The step fails.
+    #[default]
+    Error,
+    /// They stay, with a warning.
+    Keep,
+}
+
 impl Op for InterregionalTrade {
     const NAME: &'static str = "interregional_trade";
     const OUTPUTS: &'static [Output] = &[
@@ -112,24 +132,27 @@ impl Op for InterregionalTrade {
     ];
 
     fn validate(&self) -> Result<()> {
+        self.tolerance()?;
         let of_gravity = [
-            self.distance.is_some(),
+            self.distance.is_some()
+                || (self.method == Method::Shares && self.decay != Decay::Power),
             self.beta.is_some(),
             self.mean_distance.is_some(),
             self.balance == Fit::Insd,
         ];
-        let of_shares = [self.export_shares.is_some(), self.residual.is_some()];
+        let of_shares = [self.destination_shares.is_some(), self.residual.is_some()];
         let (code, message) = match (&self.method, of_gravity, of_shares) {
             (Method::Shares, [false, false, false, false], [true, true]) => return Ok(()),
             (Method::Shares, _, [true, true]) => (
                 "conflicting_keys",
-                "`method: shares` takes no `distance`, `beta`, `mean_distance` or `balance`",
+                "`method: shares` takes no `distance`, `decay`, `beta`, `mean_distance` or \
+                 `balance`",
             ),
             (Method::Shares, ..) => {
-                ("missing_key", "`method: shares` needs `export_shares` and `residual`")
+                ("missing_key", "`method: shares` needs `destination_shares` and `residual`")
             }
             (_, _, [true, _] | [_, true]) => {
-                ("conflicting_keys", "`export_shares` and `residual` need `method: shares`")
+                ("conflicting_keys", "`destination_shares` and `residual` need `method: shares`")
             }
             (_, [false, ..], _) => ("missing_key", "`method: gravity` needs `distance`"),
             (_, [_, true, true, _] | [_, _, true, true], _) => (
@@ -163,12 +186,16 @@ impl Op for InterregionalTrade {
 }
 
 impl InterregionalTrade {
+    fn tolerance(&self) -> Result<Tolerance> {
+        Tolerance::default().stated(self.abs_tol, self.rel_tol)
+    }
+
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, audit: &mut Audit) -> Result<Worksheet<'a>> {
         for input in [&self.outflows, &self.inflows] {
             inputs.numbers(input)?.require_non_negative(&input.name()).map_err(input.blame())?;
         }
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
-        match (&self.distance, &self.export_shares, &self.residual) {
+        match (&self.distance, &self.destination_shares, &self.residual) {
             (Some(distance), ..) => self.by_gravity(&mut sheet, distance, audit)?,
             (_, Some(shares), Some(residual)) => {
                 self.by_shares(&mut sheet, shares, residual, audit)?
@@ -176,14 +203,14 @@ impl InterregionalTrade {
             _ => self.validate()?,
         }
         match sheet.findings("flows < -1e-9 * sum(abs(flows), $r, $to_r)", &["flows"])? {
-            Some(cells) if self.allow_negative => {
+            Some(cells) if self.negatives == NegativeFlows::Keep => {
                 audit.warn("negative_trade", format!("the flows are negative for {cells}"))
             }
             Some(cells) => {
                 let help = if self.method == Method::Shares {
                     "The shares send a region more than its inflows: lower them."
                 } else {
-                    "Use `balance: ras`, or say `allow_negative: true`."
+                    "Use `balance: ras`, or say `negatives: keep`."
                 };
                 return Err(Diagnostic::new(
                     "negative_trade",

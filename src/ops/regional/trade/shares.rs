@@ -1,7 +1,7 @@
 //! Trade by given shares, with one region as the residual.
 
 use super::InterregionalTrade;
-use crate::data::{Array, Audit, Diagnostic, Dim, Result, Tolerance};
+use crate::data::{Array, Audit, Diagnostic, Dim, Result};
 use crate::ops::shape::{mask, paired_dim};
 use crate::ops::{Input, Worksheet};
 
@@ -36,15 +36,10 @@ impl InterregionalTrade {
         let given = with(std::slice::from_ref(if has_residual { &all } else { &others }));
         sheet.input("O", &self.outflows, &given, shares)?;
         sheet.input("I", &self.inflows, &given, shares)?;
-        sheet
-            .input_or("shares", Some(shares), &with(&[others.clone(), all.user_side()]), 0.0)?
-            .require_non_negative("`export_shares`")
-            .map_err(shares.blame())?;
-        sheet.constant(
-            "at_home",
-            "",
-            sheet.value("diagonal(is_residual * 0 + 1)[$r=labels(shares)]")?,
-        );
+        sheet.input_or("shares", Some(shares), &with(&[others.clone(), all.user_side()]), 0.0)?;
+        sheet.non_negative("shares")?;
+        sheet.identity("identity", &all)?;
+        sheet.define("at_home", "", "identity[$r=labels(shares)]")?;
         sheet.refuse(
             "abs(sum(shares, $to_r) - 1) > 1e-9 or sum(shares * at_home, $to_r) != 0",
             &["sum(shares, $to_r)"],
@@ -75,7 +70,7 @@ impl InterregionalTrade {
             "reorder(where(is_residual, align(left, users, 0), align(shipped, one, 0)), $all)",
         )?;
 
-        let tolerance = Tolerance::default();
+        let tolerance = self.tolerance()?;
         sheet.verify(
             audit,
             "rows add up to outflows",

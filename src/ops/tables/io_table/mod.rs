@@ -6,11 +6,11 @@ mod presets;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::accounts::Accounts;
+use self::blocks::Blocks;
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance, dim_names};
 use crate::ops::{Input, Op, Output, Step, Trail};
-use accounts::Accounts;
-use blocks::Blocks;
 
 /// Takes a published input-output table apart into its blocks, and checks that it balances.
 ///
@@ -20,8 +20,9 @@ use blocks::Blocks;
 /// with `*`, then from the `preset`. A code that has no other role and stands on both sides is a
 /// sector. Any other code is an error, so a new layout in a new release stops the run.
 ///
-/// `preset: eurostat` knows the codes of ESA 2010 and ESA 95, for domestic, total and import tables,
-/// by product or by industry. Where a group and its parts are both listed, it counts one of the two:
+/// `preset: eurostat` knows the codes of ESA 2010 and ESA 95, for domestic, total and import
+/// tables, by product or by industry. Where a group and its parts are both listed, it counts one of
+/// the two:
 ///
 /// - of products, the group if it is filled (`CPA_C10-12`), which gives the usual 65; with
 ///   `detail: finest`, its parts wherever they add up to it;
@@ -33,9 +34,9 @@ use blocks::Blocks;
 /// `AUT_A01_02` for `split` to take apart.
 ///
 /// A sector without a single value is left out. Any other missing cell that an identity needs is an
-/// error: say `missing: zero` on the source if absent cells are zeros. Without an output row, output
-/// is the sum of each column. An output that the table does not give is missing in every cell.
-/// Sectors are in the order of the rows.
+/// error: say `missing: zero` on the source if absent cells are zeros. Without an output row,
+/// output is the sum of each column. An output that the table does not give is missing in every
+/// cell. Sectors are in the order of the rows.
 ///
 /// # Identities
 ///
@@ -43,8 +44,8 @@ use blocks::Blocks;
 ///   flows); and = the column of total use, if there is one.
 /// - Each column: intermediate inputs + imports + taxes + value added = output.
 ///
-/// By default they may miss by a millionth, or by the rounding of the table: half a unit of its last
-/// decimal for each term, but between 1e-7 and 1e-3 of its largest cell.
+/// By default they may miss by a millionth, or by the rounding of the table: half a unit of its
+/// last decimal for each term, but between 1e-7 and 1e-3 of its largest cell.
 ///
 /// # Example
 ///
@@ -79,7 +80,7 @@ pub struct IoTable {
     #[serde(default)]
     drop: OneOrMany<String>,
     /// The name of the sector dimension; `sector` by default.
-    dimension: Option<String>,
+    sector_dimension: Option<String>,
     /// The imbalance that is always allowed, in place of the table's rounding.
     abs_tol: Option<f64>,
     /// The imbalance allowed as a share of a sector's total; 1e-6 by default.
@@ -145,7 +146,7 @@ struct ColumnRoles {
 
 impl IoTable {
     fn dimension(&self) -> &str {
-        self.dimension.as_deref().unwrap_or("sector")
+        self.sector_dimension.as_deref().unwrap_or("sector")
     }
 
     fn accounts(&self, table: &Array, audit: &mut Audit) -> Result<Accounts> {

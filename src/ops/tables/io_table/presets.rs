@@ -88,7 +88,8 @@ pub fn eurostat(lines: &Lines, detail: Detail, roles: &mut Roles, audit: &mut Au
         let mut strangers = Vec::new();
         for (at, label) in dims[side].labels.iter().enumerate() {
             let code = label.trim_start_matches("CPA_");
-            // National accounts codes such as `D39` are spelt like industries, but stand on one side only.
+            // National accounts codes such as `D39` are spelt like industries, but stand on one
+            // side only.
             let other = &dims[1 - side].labels;
             let is_product =
                 code != label || other.contains(code) || other.contains(&format!("CPA_{code}"));
@@ -136,7 +137,8 @@ fn group_is_filled(lines: &Lines, group: &Group) -> bool {
         || group.parts.iter().any(|part| group_is_filled(lines, part))
 }
 
-/// The group as far as the table has it. Its lines are marked as not counted, until some are chosen.
+/// The group as far as the table has it. Its lines are marked as not counted, until some are
+/// chosen.
 fn known_group(
     Known(spellings, stays_whole, parts): &Known,
     table: &Array,

@@ -22,7 +22,7 @@ sources:
 steps:
   roots: {op: spectrum, coefficients: coefficients, capital: capital}
   rounded: {op: perturbation, coefficients: coefficients, decimals: [5, 4, 3, 2], significant: [3, 2]}
-  errors: {op: error_propagation, coefficients: coefficients, demand: final_demand, tolerance: 0.1}
+  errors: {op: error_propagation, coefficients: coefficients, demand: final_demand, rel_error: 0.1}
   important:
     op: important_coefficients
     coefficients: coefficients
@@ -39,11 +39,11 @@ steps:
     op: monte_carlo
     coefficients: coefficients
     demand: final_demand
-    tolerance: 0.1
+    rel_error: 0.1
     seed: 42
     draws: 2000
     distribution: uniform
-    keep: nothing
+    hold: none
   monte_carlo_uniform_table:
     op: compute
     expr: relabel(concat(target, rename(relabel(monte_carlo_uniform.output, sector, '*', 'output_*'), sector, target), rename(relabel(monte_carlo_uniform.multipliers, sector, '*', 'multiplier_*'), sector, target), rename(monte_carlo_uniform.aggregates, measure, target)), statistic, 'q0.025', 'q025', 'q0.5', 'q500', 'q0.975', 'q975')
@@ -51,11 +51,11 @@ steps:
     op: monte_carlo
     coefficients: coefficients
     demand: final_demand
-    tolerance: 0.1
+    rel_error: 0.1
     seed: 42
     draws: 2000
     distribution: normal
-    keep: column_sums
+    hold: column_sums
   monte_carlo_normal_table:
     op: compute
     expr: relabel(concat(target, rename(relabel(monte_carlo_normal.output, sector, '*', 'output_*'), sector, target), rename(relabel(monte_carlo_normal.multipliers, sector, '*', 'multiplier_*'), sector, target), rename(monte_carlo_normal.aggregates, measure, target)), statistic, 'q0.025', 'q025', 'q0.5', 'q500', 'q0.975', 'q975')
@@ -63,11 +63,11 @@ steps:
     op: monte_carlo
     coefficients: coefficients
     demand: final_demand
-    tolerance: 0.1
+    rel_error: 0.1
     seed: 42
     draws: 2000
     distribution: lognormal
-    keep: margins
+    hold: margins
   monte_carlo_lognormal_table:
     op: compute
     expr: relabel(concat(target, rename(relabel(monte_carlo_lognormal.output, sector, '*', 'output_*'), sector, target), rename(relabel(monte_carlo_lognormal.multipliers, sector, '*', 'multiplier_*'), sector, target), rename(monte_carlo_lognormal.aggregates, measure, target)), statistic, 'q0.025', 'q025', 'q0.5', 'q500', 'q0.975', 'q975')

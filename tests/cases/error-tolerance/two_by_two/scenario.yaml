@@ -17,8 +17,8 @@ steps:
   model: {op: leontief, coefficients: coefficients, demand: demand}
   roots: {op: spectrum, coefficients: coefficients}
   compensating: {op: perturbation, coefficients: coefficients, error: error, demand: demand}
-  all_up: {op: perturbation, coefficients: coefficients, other: 1.1 * coefficients}
-  monte_carlo: {op: monte_carlo, coefficients: coefficients, demand: demand, tolerance: 0.2, seed: 7, draws: 500}
+  all_up: {op: perturbation, coefficients: coefficients, revised: 1.1 * coefficients}
+  monte_carlo: {op: monte_carlo, coefficients: coefficients, demand: demand, rel_error: 0.2, seed: 7, draws: 500}
   monte_carlo_table:
     op: compute
     expr: relabel(concat(target, rename(relabel(monte_carlo.output, sector, '*', 'output_*'), sector, target), rename(relabel(monte_carlo.multipliers, sector, '*', 'multiplier_*'), sector, target), rename(monte_carlo.aggregates, measure, target)), statistic, 'q0.025', 'q025', 'q0.5', 'q500', 'q0.975', 'q975')

@@ -7,6 +7,6 @@ sources:
   expected: {file: expected_labour.csv, rows: [sector], columns: [head_industry]}
 steps:
   seed: {op: map, input: "income[industry!='unspecified']", concordance: links, from: industry, to: sector, targets: totals, key: totals}
-  labour: {op: reconcile, prior: seed, row_totals: totals, column_key: "sum(income, industry)", zero_rows: uniform}
+  labour: {op: reconcile, prior: seed, row_totals: totals, col_key: "sum(income, industry)", zero_rows: uniform}
 checks:
   labour: {actual: labour, expected: expected, abs_tol: 1e-6, rel_tol: 1e-6}

@@ -19,9 +19,9 @@ steps:
   weights: {<<: *map, split: weights}
   by_key: {<<: *map, split: key, key: key}
   equal: {<<: *map, split: equal}
-  agent: {op: revalue, input: weights, margins: margins}
-  basic: {op: revalue, input: weights, margins: margins, taxes: taxes}
-  appended: {op: revalue, input: weights, margins: margins, deduct: false}
+  agent: {op: revalue, input: weights, margin_rates: margins}
+  basic: {op: revalue, input: weights, margin_rates: margins, tax_rates: taxes}
+  appended: {op: revalue, input: weights, margin_rates: margins, deduct: false}
 checks:
   primary: {actual: primary, expected: expected_primary, abs_tol: 1e-6, rel_tol: 1e-6}
   weights: {actual: weights, expected: expected_weights, abs_tol: 1e-6, rel_tol: 1e-6}

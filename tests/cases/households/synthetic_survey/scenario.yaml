@@ -62,7 +62,7 @@ steps:
     concordance: coicop
     coarse: equal
     industry_concordance: nace
-    margins: margins
+    margin_rates: margins
     proxies: proxies
     force: [atp]
     consumption_totals: consumption_totals

@@ -12,8 +12,8 @@ steps:
   cost: {op: drc, coefficients: coefficients, world_prices: world_prices}
 checks:
   drc: {actual: "cost[measure=['drc']]", expected: expected_drc, abs_tol: 5e-5}
-  chain_outputs: {actual: "cost.chain_outputs[sector=['s4', 's5']]", expected: expected_chain_outputs, abs_tol: 5e-5}
-  net_outputs: {actual: cost.net_outputs, expected: expected_net_outputs, abs_tol: 0.005}
+  chain_outputs: {actual: "cost.chain_output[sector=['s4', 's5']]", expected: expected_chain_outputs, abs_tol: 5e-5}
+  net_outputs: {actual: cost.net_output, expected: expected_net_outputs, abs_tol: 0.005}
   chain_value_added:
     actual: cost[measure=labels(expected_chain_value_added)]
     expected: expected_chain_value_added

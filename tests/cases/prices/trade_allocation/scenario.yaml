@@ -17,7 +17,7 @@ steps:
     world_prices: world_prices
     factors: factors
     factor_supply: factor_supply
-    basket: basket
+    consumption: basket
     deficit: 5
 checks:
   sectors: {actual: plan, expected: expected_sectors, abs_tol: 1e-8, rel_tol: 1e-8}

@@ -11,15 +11,15 @@ steps:
     op: wage_profit_curve
     coefficients: coefficients
     labour: sectors[measure='labour']
-    basket: sectors[measure='basket']
+    consumption: sectors[measure='basket']
     real_wages: real_wages
 checks:
   published_rates: {actual: "curve[measure='profit_rate']", expected: "expected_published[sector='profit_rate']", abs_tol: 6e-4}
   published_outputs:
-    actual: relabel(2.3156 * curve.outputs, sector, '*', 'output_*')
+    actual: relabel(2.3156 * curve.output, sector, '*', 'output_*')
     expected: expected_published[sector~'output_*']
     abs_tol: 3e-3
   published_shares:
-    actual: relabel(curve.shares, sector, '*', 'share_*')
+    actual: relabel(curve.output_shares, sector, '*', 'share_*')
     expected: expected_published[sector~'share_*']
     abs_tol: 1.2e-4

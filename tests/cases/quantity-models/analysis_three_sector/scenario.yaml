@@ -93,7 +93,7 @@ steps:
     op: structural_paths
     coefficients: model.coefficients
     demand: final_domestic[use='households']
-    intensity: satellites[measure='co2'] / output
+    intensities: satellites[measure='co2'] / output
     depth: 4
     cutoff: 0.005
 checks:
@@ -117,22 +117,22 @@ checks:
     rel_tol: 1e-9
   leontief_inverse: {actual: type_1.inverse, expected: expected_leontief_inverse, abs_tol: 1e-9, rel_tol: 1e-9}
   effects_type_1:
-    actual: concat(measure, stack(measure, output=type_1), type_1.effects)
+    actual: concat(measure, stack(measure, output=type_1), type_1.satellite_multipliers)
     expected: expected_effects_type_1
     abs_tol: 1e-9
     rel_tol: 1e-9
   ratios_type_1:
-    actual: concat(measure, stack(measure, output=type_1), type_1.ratios)
+    actual: concat(measure, stack(measure, output=type_1), type_1.ratio_multipliers)
     expected: expected_ratios_type_1
     abs_tol: 1e-9
     rel_tol: 1e-9
   effects_type_2:
-    actual: concat(measure, stack(measure, output=type_2), type_2.effects)
+    actual: concat(measure, stack(measure, output=type_2), type_2.satellite_multipliers)
     expected: expected_effects_type_2
     abs_tol: 1e-9
     rel_tol: 1e-9
   ratios_type_2:
-    actual: concat(measure, stack(measure, output=type_2), type_2.ratios)
+    actual: concat(measure, stack(measure, output=type_2), type_2.ratio_multipliers)
     expected: expected_ratios_type_2
     abs_tol: 1e-9
     rel_tol: 1e-9
@@ -142,7 +142,7 @@ checks:
     abs_tol: 1e-9
     rel_tol: 1e-9
   mixed:
-    actual: stack(measure, output=mixed.impact, final_demand=mixed.final_demand)
+    actual: stack(measure, output=mixed.impact, final_demand=mixed.demand)
     expected: expected_mixed
     abs_tol: 1e-9
     rel_tol: 1e-9

@@ -15,7 +15,7 @@ sources:
 steps:
   attribution:
     op: gdp_contributions
-    variant: attribution
+    method: attribution
     supply: supply
     flows: use_domestic
     final_use: final_domestic
@@ -28,7 +28,7 @@ steps:
     export_uses: [exports_eu, exports_non_eu]
   modified:
     op: gdp_contributions
-    variant: modified
+    method: modified
     supply: supply
     flows: use_domestic
     final_use: final_domestic
@@ -41,7 +41,7 @@ steps:
     export_uses: [exports_eu, exports_non_eu]
   improved:
     op: gdp_contributions
-    variant: improved
+    method: improved
     supply: supply
     flows: use_domestic
     final_use: final_domestic
@@ -54,7 +54,7 @@ steps:
     export_uses: [exports_eu, exports_non_eu]
   integrated:
     op: gdp_contributions
-    variant: integrated
+    method: integrated
     supply: supply
     flows: use_domestic
     final_use: final_domestic

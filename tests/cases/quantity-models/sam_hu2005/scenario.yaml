@@ -60,9 +60,9 @@ checks:
   multipliers: {actual: model, expected: expected_multipliers, abs_tol: 1e-9, rel_tol: 1e-9}
   impact: {actual: model.impact, expected: expected_impact, abs_tol: 1e-9, rel_tol: 1e-9}
   base: {actual: model.base, expected: expected_base, abs_tol: 1e-9, rel_tol: 1e-9}
-  m1: {actual: "model.factors[part='m1']", expected: expected_m1, abs_tol: 1e-9, rel_tol: 1e-9}
-  m2: {actual: "model.factors[part='m2']", expected: expected_m2, abs_tol: 1e-9, rel_tol: 1e-9}
-  m3: {actual: "model.factors[part='m3']", expected: expected_m3, abs_tol: 1e-9, rel_tol: 1e-9}
+  m1: {actual: "model.factorisation[part='m1']", expected: expected_m1, abs_tol: 1e-9, rel_tol: 1e-9}
+  m2: {actual: "model.factorisation[part='m2']", expected: expected_m2, abs_tol: 1e-9, rel_tol: 1e-9}
+  m3: {actual: "model.factorisation[part='m3']", expected: expected_m3, abs_tol: 1e-9, rel_tol: 1e-9}
   transfer: {actual: "model.parts[part='transfer']", expected: expected_transfer, abs_tol: 1e-9, rel_tol: 1e-9}
   open_loop: {actual: "model.parts[part='open_loop']", expected: expected_open_loop, abs_tol: 1e-9, rel_tol: 1e-9}
   closed_loop: {actual: "model.parts[part='closed_loop']", expected: expected_closed_loop, abs_tol: 1e-9, rel_tol: 1e-9}

@@ -75,12 +75,12 @@ steps:
       value_added: value_added
       export_uses: [exports_eu, exports_non_eu]
       technology: market_share
-    variant: attribution
-  modified: {op: gdp_contributions, <<: *tables, variant: modified}
-  improved: {op: gdp_contributions, <<: *tables, variant: improved}
-  integrated: {op: gdp_contributions, <<: *tables, variant: integrated}
-  integrated_primary: {op: gdp_contributions, <<: *tables, variant: integrated, product_to_industry: primary}
-  integrated_deficit: {op: gdp_contributions, <<: *tables, variant: integrated, trade_deficit: unallocated}
+    method: attribution
+  modified: {op: gdp_contributions, <<: *tables, method: modified}
+  improved: {op: gdp_contributions, <<: *tables, method: improved}
+  integrated: {op: gdp_contributions, <<: *tables, method: integrated}
+  integrated_primary: {op: gdp_contributions, <<: *tables, method: integrated, product_to_industry: primary}
+  integrated_deficit: {op: gdp_contributions, <<: *tables, method: integrated, trade_deficit: unallocated}
 checks:
   model_b:
     actual: concat(row, model_b_domestic, model_b_imported, model_b_rows)

@@ -115,12 +115,12 @@ steps:
       final_taxes: tax_final
       value_added: value_added
       export_uses: [exports_eu, exports_non_eu]
-    variant: attribution
-  modified: {op: gdp_contributions, <<: *tables, variant: modified}
-  improved: {op: gdp_contributions, <<: *tables, variant: improved}
-  integrated: {op: gdp_contributions, <<: *tables, variant: integrated}
-  integrated_primary: {op: gdp_contributions, <<: *tables, variant: integrated, product_to_industry: primary}
-  integrated_deficit: {op: gdp_contributions, <<: *tables, variant: integrated, trade_deficit: unallocated}
+    method: attribution
+  modified: {op: gdp_contributions, <<: *tables, method: modified}
+  improved: {op: gdp_contributions, <<: *tables, method: improved}
+  integrated: {op: gdp_contributions, <<: *tables, method: integrated}
+  integrated_primary: {op: gdp_contributions, <<: *tables, method: integrated, product_to_industry: primary}
+  integrated_deficit: {op: gdp_contributions, <<: *tables, method: integrated, trade_deficit: unallocated}
 checks:
   model_a:
     actual: concat(row, model_a_domestic, model_a_imported, model_a_rows)

@@ -36,7 +36,7 @@ steps:
     exports: period_1[column='exports']
     imports: period_1[column='imports']
     output: period_1[column='output']
-    trade: levels
+    closure: levels
     new_exports: more_exports[measure='exports']
     new_imports: more_exports[measure='imports']
   midpoint_end_start:

@@ -31,9 +31,9 @@ steps:
     final_imports: sum(table[sector='IMP', to_sector~['P3*', 'P5*']])
     satellites: sum(table[sector=['D11', 'D12', 'D29', 'D39', 'B2A3N', 'P51C'], to_sector=output], sector)
     demand: demand
-    trade: $trade
-    foreign: $closure
-    interregional: $closure
+    interregional_flows: $trade
+    foreign_closure: $closure
+    interregional_closure: $closure
     abs_tol: 4
 checks:
   base_output: {actual: model.base_output, expected: base_output, abs_tol: 4}

@@ -9,12 +9,12 @@ sources:
   expected_trade: {file: expected_trade.csv, rows: [sector, region], columns: [to_region]}
   expected: {file: expected_mrio.csv, rows: [region, sector], columns: [to_region, to_sector]}
 steps:
-  trade: {op: interregional_trade, method: shares, outflows: outflows, inflows: inflows, export_shares: shares, residual: rest}
+  trade: {op: interregional_trade, method: shares, outflows: outflows, inflows: inflows, destination_shares: shares, residual: rest}
   mrio:
     op: mrio_assemble
     flows: tables[sector=outflows, to_sector=outflows]
     final_use: rename(tables[sector=outflows, to_sector!=outflows], to_sector, use)
-    exports: exports
+    export_uses: exports
     trade: trade
     abs_tol: 4
 checks:

@@ -63,15 +63,15 @@ steps:
     household_spending: household_spending
     parent: parents
     investment: investment
-    export_ratio: export_ratio
-    import_matrix: import_matrix[use=table.final_use]
+    export_shares: export_ratio
+    imported_final_use: import_matrix[use=table.final_use]
     tax_rates: tax_rates
     national_imports: imports
     distance: distance
     beta: decay
-    households: households
-    fixed_capital: fixed_capital
-    exports: [exports_eu, exports_non_eu]
+    household_uses: households
+    investment_uses: fixed_capital
+    export_uses: [exports_eu, exports_non_eu]
     no_cross_hauling: [energy]
     balance: insd
   modified:

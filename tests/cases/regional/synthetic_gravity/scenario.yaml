@@ -53,7 +53,7 @@ steps:
     distance: distance
     beta: 1.5
     balance: insd
-    allow_negative: true
+    negatives: keep
 checks:
   power_ras: {actual: "power_ras", expected: expected_power_ras, abs_tol: 1e-6, rel_tol: 0}
   power_insd: {actual: "power_insd", expected: expected_power_insd, abs_tol: 1e-6, rel_tol: 0}

@@ -28,7 +28,7 @@ steps:
     taxes: table.taxes
     final_imports: table.final_imports
     final_taxes: table.final_taxes
-    exports: [exports_eu, exports_non_eu]
+    export_uses: [exports_eu, exports_non_eu]
     regional_output: output
     regional_value_added: value_added
     regional_final_use: final_use

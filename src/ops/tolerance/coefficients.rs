@@ -1,11 +1,11 @@
-//! What the ops of this family share: the coefficients, their stated errors, and measures of conditioning.
+//! The coefficient matrix with its roots: productivity, conditioning and balanced growth.
 
 use faer::c64;
 
 use crate::data::{Array, Diagnostic, Dim, Result, number, text};
-use crate::methods::leontief::eigen;
+use crate::methods::leontief::{Side, eigen};
 use crate::ops::Input;
-use crate::ops::quantities::sheet::{Sheet, System, as_matrix, both_sides};
+use crate::ops::quantities::sheet::{Sheet, System, as_matrix, numbered};
 
 /// Takes in `A` with its dominant root and vectors. Returns whether that root is simple.
 pub fn read_coefficients<'a>(sheet: &mut Sheet<'a>, coefficients: &'a Input) -> Result<bool> {
@@ -41,46 +41,14 @@ pub fn productive_system(sheet: &Sheet, matrix: &str, root: f64) -> Result<Syste
         .help("Check that the coefficients are flows over output."))
 }
 
-/// Defines `t`, the relative half-width of each cell's error.
-pub fn read_tolerance<'a>(
-    sheet: &mut Sheet<'a>,
-    tolerance: Option<&'a Input>,
-    sd: Option<&'a Input>,
-    is_bounded: bool,
-) -> Result<Array> {
-    let cells = both_sides(&sheet.sectors);
-    sheet.input_or("stated", tolerance.or(sd), &cells, 0.03)?;
-    sheet.non_negative("stated", tolerance.or(sd))?;
-    let widths = sheet.define(
-        "t",
-        "the relative half-width",
-        if sd.is_some() { "sqrt(3) * stated" } else { "stated" },
-    )?;
-    if (is_bounded || sd.is_none()) && widths.largest() > 1.0 {
-        let message = format!(
-            "an error of {} times the cell would change its sign",
-            number::seen(widths.largest())
-        );
-        let error = Diagnostic::new("invalid_share", message)
-            .help("Write 3 % as 0.03. The half-width is sqrt(3) times `sd`, and at most 1.");
-        return Err(error.at_argument(if sd.is_some() { "sd" } else { "tolerance" }));
-    }
-    Ok(widths)
-}
-
-/// A dimension labelled from 1.
-pub fn numbered(name: &str, count: usize) -> Dim {
-    Dim::of(name, (1..=count).map(|at| at.to_string()))
-}
-
 /// Complex numbers as `[root, part]`.
 pub fn complex_array(values: &[c64]) -> Result<Array> {
     let dims = vec![numbered("root", values.len()), Dim::of("part", ["real", "imaginary"])];
     Array::new(dims, values.iter().flat_map(|value| [value.re, value.im]).collect())
 }
 
-/// Defines `{matrix}_ratio` and `{matrix}_leontief_ratio`: the largest over the smallest eigenvalue of the entry
-/// `matrix`, and of I less it. Returns the eigenvalues.
+/// Defines `{matrix}_ratio` and `{matrix}_leontief_ratio`: the largest over the smallest eigenvalue
+/// of the entry `matrix`, and of I less it. Returns the eigenvalues.
 pub fn eigen_ratios(sheet: &mut Sheet, matrix: &str) -> Result<Vec<c64>> {
     let values = eigen::eigenvalues(as_matrix(&sheet.square_value(matrix)?))?;
     for (name, shift) in [("ratio", 0.0), ("leontief_ratio", 1.0)] {
@@ -97,22 +65,18 @@ pub fn eigen_ratios(sheet: &mut Sheet, matrix: &str) -> Result<Vec<c64>> {
     Ok(values)
 }
 
-/// Takes in `B` and keeps the balanced growth rate `growth`, with the vectors `grown_left` and `grown_right`.
-/// Returns the eigenvalues of `L B` that are not zero, and whether the vectors are unique.
+/// Takes in `B` and keeps the balanced growth rate `growth`, with the vectors `grown_left` and
+/// `grown_right`. Returns the eigenvalues of `L B` that are not zero, and whether the vectors are
+/// unique.
 pub fn balanced_growth<'a>(
     sheet: &mut Sheet<'a>,
     capital: &'a Input,
     system: &System,
 ) -> Result<(Vec<c64>, bool)> {
     sheet.matrix("B", capital)?;
-    sheet.non_negative("B", Some(capital))?;
-    let needed = sheet.solve(
-        "LB",
-        "the output that the capital takes",
-        system,
-        crate::methods::leontief::Side::Quantities,
-        "B",
-    )?;
+    sheet.non_negative("B")?;
+    let needed =
+        sheet.solve("LB", "the output that the capital takes", system, Side::Quantities, "B")?;
     let mut roots = eigen::eigenvalues(as_matrix(&needed))?;
     let largest = roots[0].norm();
     if largest <= 1e-14 * needed.largest() {

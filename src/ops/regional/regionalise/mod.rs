@@ -1,12 +1,16 @@
+mod rows;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::rows::{assemble, final_row};
 use crate::data::written::OneOrMany;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance};
-use crate::ops::shape::{mask, other_dims, paired_dim, unit_of};
+use crate::ops::shape::{other_dims, paired_dim, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
-/// Builds a table for each region that adds up, cell by cell, to the national table of domestic flows.
+/// Builds a table for each region that adds up, cell by cell, to the national table of domestic
+/// flows.
 ///
 /// # Method
 ///
@@ -15,7 +19,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// - An industry spends its output less its value added in the national proportions on products,
 ///   imports and taxes. Its value added divides into the national components.
-/// - The imports and taxes of a final use are first estimated from `import_matrix` and
+/// - The imports and taxes of a final use are first estimated from `imported_final_use` and
 ///   `tax_rates`. The gap to the national figure is shared in proportion to the estimates' sizes.
 ///   Without an estimate, all of it is shared by the size of the final use.
 /// - Net interregional exports are output less foreign exports and local use.
@@ -46,7 +50,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///   taxes: table.taxes
 ///   final_imports: table.final_imports
 ///   final_taxes: table.final_taxes
-///   exports: [P6]
+///   export_uses: [P6]
 ///   regional_output: output_by_county
 ///   regional_value_added: value_added_by_county
 ///   regional_final_use: final_use_by_county
@@ -72,7 +76,7 @@ pub struct Regionalise {
     /// Net taxes on final use, on [use].
     final_taxes: Option<Input>,
     /// The labels of the final uses that are foreign exports.
-    exports: OneOrMany<String>,
+    export_uses: OneOrMany<String>,
     /// Output, on [sector, region].
     regional_output: Input,
     /// Value added, on [sector, region].
@@ -80,7 +84,7 @@ pub struct Regionalise {
     /// Final use, on [sector, use, region].
     regional_final_use: Input,
     /// National imports by product for each final use, on [sector, use].
-    import_matrix: Option<Input>,
+    imported_final_use: Option<Input>,
     /// Net taxes per unit of final use, on [sector, use].
     tax_rates: Option<Input>,
     /// The imbalance always allowed, for rounded tables; 0 by default.
@@ -119,6 +123,19 @@ impl Op for Regionalise {
     ];
 
     fn validate(&self) -> Result<()> {
+        // The estimates only share out the national row, so without that they would come to
+        // nothing.
+        for (estimate, row, key) in [
+            (&self.imported_final_use, &self.final_imports, "final_imports"),
+            (&self.tax_rates, &self.final_taxes, "final_taxes"),
+        ] {
+            if let (Some(estimate), None) = (estimate, row) {
+                return Err(estimate.blame()(Diagnostic::new(
+                    "missing_key",
+                    format!("{} needs `{key}`", estimate.name()),
+                )));
+            }
+        }
         Tolerance::default().stated(self.abs_tol, self.rel_tol).map(drop)
     }
 
@@ -137,7 +154,7 @@ impl Op for Regionalise {
             &self.taxes,
             &self.final_imports,
             &self.final_taxes,
-            &self.import_matrix,
+            &self.imported_final_use,
         ]
         .map(Option::as_ref);
         let unit = unit_of(**step, &[&given[..], &optional].concat())?;
@@ -245,7 +262,7 @@ impl Regionalise {
             &mut sheet,
             "final_imports",
             "final_m",
-            self.import_matrix.as_ref().map(|_| "divide(M, Y, 0)"),
+            self.imported_final_use.as_ref().map(|_| "divide(M, Y, 0)"),
             audit,
         )?;
         final_row(
@@ -285,20 +302,14 @@ impl Regionalise {
         [("s", &s), ("use", &uses), ("component", &component), ("r", &r)]
             .into_iter()
             .for_each(|(role, dim)| sheet.dim(role, dim));
-        sheet.labels("exports", &self.exports);
-        sheet.constant(
-            "is_export",
-            "whether the use is an export",
-            mask(&uses, &self.exports, "exports")?,
-        );
+        sheet.labels("exports", &self.export_uses);
+        sheet.marks("is_export", std::slice::from_ref(&uses), &self.export_uses, "export_uses")?;
         let (by_use, by_region) = ([s.clone(), uses.clone()], [r.clone(), s.clone()]);
         sheet.input("Z", &self.flows, &[s.clone(), s.user_side()], &self.flows)?;
         sheet.input("Y", &self.final_use, &by_use, &self.flows)?;
         sheet.input("H", &self.value_added, &[component, s.clone()], &self.flows)?;
-        sheet
-            .input("x", &self.regional_output, &by_region, &self.flows)?
-            .require_non_negative("`regional_output`")
-            .map_err(self.regional_output.blame())?;
+        sheet.input("x", &self.regional_output, &by_region, &self.flows)?;
+        sheet.non_negative("x")?;
         sheet.input("v", &self.regional_value_added, &by_region, &self.regional_output)?;
         sheet.input("F", &self.regional_final_use, &[r, s.clone(), uses], &self.regional_output)?;
         for (name, input, dims) in [
@@ -306,7 +317,7 @@ impl Regionalise {
             ("p", &self.taxes, sectors),
             ("final_m", &self.final_imports, &by_use[1..]),
             ("final_p", &self.final_taxes, &by_use[1..]),
-            ("M", &self.import_matrix, &by_use),
+            ("M", &self.imported_final_use, &by_use),
         ] {
             match input {
                 Some(input) => sheet.input(name, input, dims, &self.final_use)?,
@@ -316,85 +327,6 @@ impl Regionalise {
         sheet.input_or("t", self.tax_rates.as_ref(), &by_use, 0.0)?;
         Ok(sheet)
     }
-}
-
-/// Defines the regional imports or taxes of the final uses, from their national row and a rate per product.
-fn final_row(
-    sheet: &mut Worksheet,
-    name: &str,
-    national: &str,
-    rate: Option<&str>,
-    audit: &mut Audit,
-) -> Result<()> {
-    let (estimate, weight) = (format!("{name}_estimate"), format!("{name}_weight"));
-    sheet.define(
-        &estimate,
-        "the estimate from the national rates",
-        &format!("sum(F * {}, $s)", rate.unwrap_or("0")),
-    )?;
-    let size = "sum(abs(F), $s)";
-    let by_estimate =
-        format!("reorder(where(sum(abs({estimate}), $r) > 0, abs({estimate}), {size}), $r)");
-    sheet.define(
-        &weight,
-        "the region's weight",
-        if rate.is_some() { &by_estimate } else { size },
-    )?;
-    sheet.refuse(&format!("sum({weight}, $r) == 0 and {national} != 0"), &[national], |uses| {
-        no_structure(format!(
-            "`{name}` cannot be shared for {uses}, which has no domestic products"
-        ))
-        .help("Merge that final use with another.")
-    })?;
-    if let Some(uses) = sheet
-        .findings(&format!("sum(abs({estimate}), $r) == 0 and {national} != 0"), &[national])?
-        .filter(|_| rate.is_some())
-    {
-        audit.warn(
-            "no_estimate",
-            format!(
-                "the rates give no estimate of `{name}` for {uses}, so it is shared by the size \
-                 of the final use"
-            ),
-        );
-    }
-    let share = format!("divide({weight}, sum({weight}, $r), 0)");
-    match rate {
-        Some(_) => sheet.define(
-            name,
-            "the estimate, and the region's share of the gap to the nation",
-            &format!("{estimate} + ({national} - sum({estimate}, $r)) * {share}"),
-        ),
-        None => sheet.define(
-            name,
-            "the national figure, shared by the size of the final use",
-            &format!("{share} * {national}"),
-        ),
-    }
-    .map(drop)
-}
-
-fn assemble(sheet: &mut Worksheet) -> Result<()> {
-    let products = "concat(column, rename(flows, $s, row, $to_s, column), rename(final_use, $s, \
-                    row, $use, column), stack(column, \
-                    net_interregional_export=rename(net_exports, $s, row)))";
-    sheet.define("product_rows", "", products)?;
-    let primary = |inputs: &str, finals: &str| {
-        format!("concat(column, rename({inputs}, $s, column), rename({finals}, $use, column))")
-    };
-    sheet.define(
-        "primary_rows",
-        "",
-        &format!(
-            "stack(row, imports={}, product_taxes={})",
-            primary("imports", "final_imports"),
-            primary("taxes", "final_taxes")
-        ),
-    )?;
-    sheet.define("columns", "", "sum(product_rows, row, $r)")?;
-    let rows = "product_rows, align(primary_rows, columns, 0), align(rename(value_added, \
-                $component, row, $s, column), columns, 0)";
-    sheet.define("tables", "", &format!("reorder(concat(row, {rows}), $r, row)")).map(drop)
 }
 
 fn verify_and_warn(sheet: &Worksheet, tolerance: Tolerance, audit: &mut Audit) -> Result<()> {
@@ -447,9 +379,7 @@ fn verify_and_warn(sheet: &Worksheet, tolerance: Tolerance, audit: &mut Audit) -
             "value added exceeds output",
         ),
     ] {
-        if let Some(cells) = sheet.findings(condition, &shown)? {
-            audit.warn(code, format!("{what} in {cells}"));
-        }
+        sheet.warn(audit, code, condition, &shown, |cells| format!("{what} in {cells}"))?;
     }
     Ok(())
 }

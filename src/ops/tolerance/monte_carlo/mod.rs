@@ -1,19 +1,18 @@
+mod targets;
+
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use rayon::prelude::*;
-
-use super::error_propagation::{self, TARGETS};
-use super::errors::{productive_system, read_coefficients, read_tolerance};
+use self::targets::Targets;
+use super::coefficients::{productive_system, read_coefficients};
+use super::error_model::{self, TARGETS, read_errors};
 use crate::data::written::OneOrMany;
 use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, cell_count, memory,
-    number,
+    Array, Audit, Cell, Diagnostic, Dim, Labels, Result, Term, Tolerance, memory, number,
 };
-use crate::methods::leontief::{Leontief, Side, eigen};
-use crate::methods::linear;
 use crate::methods::tolerance::sampling::{ErrorDistribution, Sampler, statistics};
-use crate::ops::quantities::sheet::{Sheet, as_matrix, require_keys, require_option};
+use crate::ops::quantities::sheet::{Sheet, require_keys, require_option};
 use crate::ops::{Input, Op, Output, Step, Trail};
 
 /// Draws between two reports of progress.
@@ -23,21 +22,26 @@ const BATCH: usize = 64;
 ///
 /// # Method
 ///
-/// Each draw multiplies every cell of `A` by a random factor with mean 1 and standard deviation `s = tolerance / sqrt(3)`. A `normal`
-/// factor is cut off at 0. `keep: column_sums` then scales each column back to its sum; `margins` scales rows and columns in turn until
-/// the deliveries at the base output are restored too, as totals are better known than cells. A draw that is not productive is dropped, not
-/// drawn again. Near that edge the mean and deviation are unstable: use the quantiles.
+/// Each draw multiplies every cell of `A` by a random factor with mean 1 and standard deviation
+/// `s = rel_error / sqrt(3)`. A `normal` factor is cut off at 0. `hold: column_sums` then scales
+/// each column back to its sum; `margins` scales rows and columns in turn until the deliveries at
+/// the base output are restored too, as totals are better known than cells. A draw that is not
+/// productive is dropped, not drawn again. Near that edge the mean and deviation are unstable: use
+/// the quantiles.
 ///
-/// Every output has the dimension `statistic`: `mean`, `sd` and quantiles such as `q0.025`, which are interpolated linearly.
+/// Every output has the dimension `statistic`: `mean`, `sd` and quantiles such as `q0.025`, which
+/// are interpolated linearly.
 ///
-/// The stream is SplitMix64. Cell `(i, j)` of draw `d` takes the numbers at `2 ((d n + i) n + j)` and the next, in the order of the
-/// table's labels. So the figures are the same on any machine and number of threads, but change if the sectors are reordered.
+/// The stream is SplitMix64. Cell `(i, j)` of draw `d` takes the numbers at `2 ((d n + i) n + j)`
+/// and the next, in the order of the table's labels. So the figures are the same on any machine and
+/// number of threads, but change if the sectors are reordered.
 ///
 /// # Identities
 ///
 /// - Each draw's solutions multiply back, and its kept totals hold to 1e-13.
 /// - Under `margins`, every draw gives the base output.
-/// - Uniform draws with nothing kept lie within the bounds of [`error_propagation`](error_propagation.md).
+/// - Uniform draws with nothing kept lie within the bounds of
+///   [`error_propagation`](error_propagation.md).
 ///
 /// # Errors
 ///
@@ -47,7 +51,7 @@ const BATCH: usize = 64;
 /// # Example
 ///
 /// ```yaml
-/// sample: {op: monte_carlo, coefficients: model.coefficients, demand: final_demand, seed: 1, keep: column_sums}
+/// sample: {op: monte_carlo, coefficients: model.coefficients, demand: final_demand, seed: 1, hold: column_sums}
 /// ```
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct MonteCarlo {
@@ -61,10 +65,11 @@ pub struct MonteCarlo {
     demand: Option<Input>,
     /// Satellites per unit of output, `[d...]` and any more dimensions.
     intensities: Option<Input>,
-    /// The relative half-width of the errors, from 0 to 1: one number, or by cell. The default is 0.03.
-    tolerance: Option<Input>,
-    /// Instead: their relative standard deviation.
-    sd: Option<Input>,
+    /// The largest error as a share of the cell, from 0 to 1: one number, or by cell. The default
+    /// is 0.03.
+    rel_error: Option<Input>,
+    /// Instead: the errors' relative standard deviation.
+    rel_sd: Option<Input>,
     /// The number of draws. The default is 1000.
     draws: Option<usize>,
     /// The distribution of the factors.
@@ -72,7 +77,7 @@ pub struct MonteCarlo {
     distribution: ErrorDistribution,
     /// The totals that every draw keeps.
     #[serde(default)]
-    keep: KeptTotals,
+    hold: KeptTotals,
     /// The quantiles to give. The default is 0.025, 0.5 and 0.975.
     quantiles: Option<OneOrMany<f64>>,
 }
@@ -81,7 +86,7 @@ pub struct MonteCarlo {
 #[serde(rename_all = "snake_case")]
 enum KeptTotals {
     #[default]
-    Nothing,
+    None,
     ColumnSums,
     Margins,
 }
@@ -99,10 +104,10 @@ impl Op for MonteCarlo {
 
     fn validate(&self) -> Result<()> {
         self.seed()?;
-        error_propagation::validate([&self.demand, &self.intensities, &self.tolerance, &self.sd])?;
+        error_model::validate([&self.demand, &self.intensities, &self.rel_error, &self.rel_sd])?;
         require_keys(
-            self.demand.is_some() || self.keep != KeptTotals::Margins,
-            "`keep: margins` needs `demand`",
+            self.demand.is_some() || self.hold != KeptTotals::Margins,
+            "`hold: margins` needs `demand`",
         )?;
         require_option(
             self.draws.is_none_or(|draws| (2..=10_000_000).contains(&draws)),
@@ -118,7 +123,7 @@ impl Op for MonteCarlo {
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        error_propagation::lacks(output, &self.demand, &self.intensities)
+        error_model::lacks(output, &self.demand, &self.intensities)
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
@@ -126,22 +131,22 @@ impl Op for MonteCarlo {
         read_coefficients(&mut sheet, &self.coefficients)?;
         productive_system(&sheet, "A", sheet.number("A_root")?)
             .map_err(self.coefficients.blame())?;
-        let tolerances = read_tolerance(
+        let tolerances = read_errors(
             &mut sheet,
-            self.tolerance.as_ref(),
-            self.sd.as_ref(),
+            self.rel_error.as_ref(),
+            self.rel_sd.as_ref(),
             self.distribution == ErrorDistribution::Uniform,
         )?;
         let targets = self.targets(&mut sheet, step.wants("inverse"))?;
         let base = targets
             .of(targets.coefficients.values().to_vec())?
             .ok_or_else(|| Diagnostic::internal("the base is not productive"))?;
-        let outputs = (self.keep == KeptTotals::Margins).then(|| &base[targets.range("output")]);
+        let outputs = (self.hold == KeptTotals::Margins).then(|| &base[targets.range("output")]);
         if let Some(at) =
             outputs.and_then(|outputs| outputs.iter().position(|&output| output <= 0.0))
         {
             let message = format!(
-                "`keep: margins` needs positive outputs, but that of `{}` is not",
+                "`hold: margins` needs positive outputs, but that of `{}` is not",
                 Cell::at(&sheet.sectors, at).account()
             );
             return Err(Diagnostic::new("negative_value", message)
@@ -153,7 +158,7 @@ impl Op for MonteCarlo {
             tolerances: tolerances.values(),
             distribution: self.distribution,
             seed: self.seed()?,
-            keeps_column_sums: self.keep != KeptTotals::Nothing,
+            keeps_column_sums: self.hold != KeptTotals::None,
             outputs,
         };
         step.audit = std::mem::take(&mut sheet.audit);
@@ -182,13 +187,13 @@ impl Op for MonteCarlo {
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let demand = self.demand.iter().filter(|_| {
-            matches!(output, "output" | "satellites") || self.keep == KeptTotals::Margins
+            matches!(output, "output" | "satellites") || self.hold == KeptTotals::Margins
         });
         let intensities = self.intensities.iter().filter(|_| output == "satellites");
         let basis = [&self.coefficients]
             .into_iter()
-            .chain(&self.tolerance)
-            .chain(&self.sd)
+            .chain(&self.rel_error)
+            .chain(&self.rel_sd)
             .chain(demand)
             .chain(intensities);
         let how = format!("over {} draws from the seed {}", self.draws(), self.seed);
@@ -282,7 +287,7 @@ impl MonteCarlo {
         let dropped = format!("{} of {draws} draws are not productive", draws - sample.len());
         if sample.len() < draws.div_ceil(2).max(2) {
             return Err(Diagnostic::new("not_productive", dropped)
-                .help("Lower the tolerance, or use `keep: column_sums`."));
+                .help("Lower `rel_error`, or use `hold: column_sums`."));
         }
         if sample.len() < draws {
             step.audit.warn(
@@ -330,7 +335,7 @@ impl MonteCarlo {
             )?;
         }
         if self.distribution != ErrorDistribution::Uniform
-            || self.keep != KeptTotals::Nothing
+            || self.hold != KeptTotals::None
             || sampler.coefficients.iter().any(|&cell| cell < 0.0)
         {
             return Ok(());
@@ -362,64 +367,5 @@ impl MonteCarlo {
             triples,
             |at| format!("accepted draw {}", at / rising + 1),
         )
-    }
-}
-
-/// What is computed from each draw, as one row of numbers.
-struct Targets {
-    coefficients: Array,
-    demand: Option<Array>,
-    intensities: Option<Array>,
-    with_inverse: bool,
-    /// The outputs in the order of the row, with their dimensions.
-    layout: Vec<(&'static str, Vec<Dim>)>,
-}
-
-impl Targets {
-    fn range(&self, output: &str) -> std::ops::Range<usize> {
-        let width = |(_, dims): &(&str, Vec<Dim>)| cell_count(dims).unwrap_or_default();
-        let start = self.layout.iter().take_while(|(name, _)| *name != output).map(width).sum();
-        start..start + self.layout.iter().find(|(name, _)| *name == output).map_or(0, width)
-    }
-
-    /// `None` if these coefficients are not productive.
-    fn of(&self, cells: Vec<f64>) -> Result<Option<Vec<f64>>> {
-        let table = Array::new(self.coefficients.dims().to_vec(), cells)?;
-        let root = eigen::dominant_root(as_matrix(&table))?;
-        let Some(Ok(system)) = (root.abs() < 1.0).then(|| Leontief::from_coefficients(&table))
-        else {
-            return Ok(None);
-        };
-        let (size, audit) = (system.size(), &mut Audit::default());
-        let mut row = vec![root, 1.0 / (1.0 - root)];
-        row.extend(
-            system
-                .solve(
-                    Side::Prices,
-                    linear::column(&vec![1.0; size]),
-                    "multipliers = 1 + multipliers x A",
-                    audit,
-                )?
-                .col_as_slice(0),
-        );
-        if let Some(demand) = &self.demand {
-            let output = system.solve(
-                Side::Quantities,
-                linear::column(demand.values()),
-                "output = A x output + final demand",
-                audit,
-            )?;
-            row.extend(output.col_as_slice(0));
-            if let Some(rates) = &self.intensities {
-                row.extend(
-                    (linear::matrix(rates.values(), size, rates.len() / size).transpose() * output)
-                        .col_as_slice(0),
-                );
-            }
-        }
-        if self.with_inverse {
-            row.extend(system.inverse(audit)?.values());
-        }
-        Ok(Some(row))
     }
 }
