@@ -9,18 +9,18 @@ params:
 inputs:
   prior: Investment in an earlier year, on products and investors.
   product_totals: Investment in each product, with imports and duties but before product taxes.
-  taxes: Taxes less subsidies on the investment in each product.
+  product_taxes: Taxes less subsidies on the investment in each product.
   duties: Import duties on the investment in each product.
   investor_totals: What each investor spends, at purchasers' prices.
   duty_key: What the investors' duties follow, such as earlier imports of machinery.
 steps:
-  tax_rates: {op: compute, expr: "divide(taxes, product_totals, 0)"}
+  tax_rates: {op: compute, expr: "divide(product_taxes, product_totals, 0)"}
   investor_tax_rates:
     op: compute
     note: The mean tax rate of what each investor bought in the prior.
     expr: divide(sum(prior * tax_rates, ${sector_dimension}), sum(prior, ${sector_dimension}), 0)
   tax_key: {op: compute, expr: investor_totals * investor_tax_rates / (1 + investor_tax_rates)}
-  investor_taxes: {op: compute, expr: "tax_key * divide(sum(taxes), sum(tax_key), 0)"}
+  investor_taxes: {op: compute, expr: "tax_key * divide(sum(product_taxes), sum(tax_key), 0)"}
   investor_duties: {op: compute, expr: "duty_key * divide(sum(duties), sum(duty_key), 0)"}
   before_taxes:
     op: balance
@@ -40,7 +40,7 @@ steps:
   tax_layer:
     op: balance
     prior: before_taxes * tax_rates
-    row_totals: taxes
+    row_totals: product_taxes
     col_totals: investor_taxes
     method: gras
     max_iterations: 100000
@@ -55,4 +55,4 @@ checks:
 outputs:
   bridge: bridge
   duties: duty_layer
-  taxes: tax_layer
+  product_taxes: tax_layer

@@ -34,9 +34,9 @@ steps:
     final_use: table.final_use
     value_added: table.value_added
     imports: table.imports
-    taxes: table.taxes
+    product_taxes: table.product_taxes
     final_imports: table.final_imports
-    final_taxes: table.final_taxes
+    final_product_taxes: table.final_product_taxes
     export_uses: $export_uses
     regional_output: regional_output
     regional_value_added: regional_value_added
@@ -81,9 +81,9 @@ outputs:
   output: regions.output
   value_added: regions.value_added
   imports: regions.imports
-  taxes: regions.taxes
+  product_taxes: regions.product_taxes
   final_imports: regions.final_imports
-  final_taxes: regions.final_taxes
+  final_product_taxes: regions.final_product_taxes
   tables: regions.tables
   trade: trade
   exports: regions.exports

@@ -91,9 +91,9 @@ outputs:
   output: mrio.output
   value_added: mrio.value_added
   imports: mrio.imports
-  taxes: mrio.taxes
+  product_taxes: mrio.product_taxes
   final_imports: mrio.final_imports
-  final_taxes: mrio.final_taxes
+  final_product_taxes: mrio.final_product_taxes
   tables: mrio.tables
   trade: mrio.trade
   exports: mrio.exports

@@ -39,7 +39,7 @@ steps:
   table:
     op: io_table
     table: national
-    rows: {imports: imports, taxes: product_taxes, value_added: [wages, surplus]}
+    rows: {imports: imports, product_taxes: product_taxes, value_added: [wages, surplus]}
     columns: {final_use: [households, government, fixed_capital, inventories, exports]}
   corrected_export_ratio:
     op: override
@@ -74,7 +74,7 @@ steps:
     op: mrio_impact
     flows: mrio.flows
     output: mrio.output
-    satellites: stack(measure, value_added=sum(mrio.value_added, component), imports=mrio.imports, product_taxes=mrio.taxes)
+    satellites: stack(measure, value_added=sum(mrio.value_added, component), imports=mrio.imports, product_taxes=mrio.product_taxes)
     demand: $shock * mrio.exports[region=[$county], sector=[$sector]]
 
 checks:

@@ -33,9 +33,10 @@ steps:
     op: cost_push_prices
     flows: rename(table[row=labels(table, to_sector)], row, sector)
     primary_inputs: table[row!=labels(table, to_sector)]
+    output: sum(table, row)
     links: {imports: import, product_taxes: input_cost, wages: consumer_prices, wage_taxes: consumer_prices}
     indexation: stack(row, wages=$wage_indexation, wage_taxes=$wage_indexation)
-    shocks: stack(row, imports=$import_prices)
+    input_prices: stack(row, imports=$import_prices)
     administered_prices: stack(sector, energy=$energy_price)
     consumption: baskets[use='consumption', sector!='imports']
     consumption_imports: stack(row, imports=baskets[use='consumption', sector='imports'])

@@ -30,7 +30,7 @@ steps:
     op: leontief
     flows: table
     output: table.output
-    satellites: stack(content, value_added=sum(table.value_added, component), imports=table.imports, taxes=table.taxes)
+    satellites: stack(content, value_added=sum(table.value_added, component), imports=table.imports, taxes=table.product_taxes)
   multipliers:
     op: compute
     expr: concat(content, stack(content, output=model.multipliers), model.satellite_multipliers)
@@ -39,7 +39,7 @@ checks:
   demand_becomes_income:
     note: Each euro of final demand ends as value added, imports or taxes on products.
     actual: sum(sum(model.satellite_multipliers, content) * sum(table.final_use, use))
-    expected: sum(table.value_added) + sum(table.imports) + sum(table.taxes)
+    expected: sum(table.value_added) + sum(table.imports) + sum(table.product_taxes)
     rel_tol: 1e-4
 
 reports:

@@ -45,11 +45,11 @@ steps:
     output: rename(hungary[item='final_output'], use, chain)
     flows: 0 * inputs[item='final_output']
     imported_flows: inputs[item='indirect_imports']
-    taxes: sum(inputs[item~'tax_input_*'], item)
+    product_taxes: sum(inputs[item~'tax_input_*'], item)
     taxes_on_imports: inputs[item='tax_input_imported']
     final_use: uses[item='final_output']
     imported_final_use: uses[item='direct_imports']
-    final_taxes: sum(uses[item~'tax_final_*'], item)
+    final_product_taxes: sum(uses[item~'tax_final_*'], item)
     final_taxes_on_imports: uses[item='tax_final_imported']
     export_uses: [exports_eu, exports_non_eu]
   modified: {<<: *hungary, method: modified}
@@ -68,10 +68,10 @@ steps:
     supply: supply
     flows: domestic_use
     imported_flows: imported_use
-    taxes: taxes
+    product_taxes: taxes
     final_use: domestic_final
     imported_final_use: imported_final
-    final_taxes: final_taxes
+    final_product_taxes: final_taxes
     primary_industry: primary_industry
     export_uses: [exports_eu, exports_non_eu]
 

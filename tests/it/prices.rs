@@ -4,6 +4,8 @@ use crate::quantities::{assert_alike_by_region, case, two_sectors};
 use crate::support::assert_close;
 
 const SOUND: [f64; 4] = [0.1, 0.2, 0.3, 0.2];
+/// The columns of `SOUND` with `v` below them.
+const OUTPUT: &str = "output: v + 0.4";
 const SYSTEM: &str = "op: price_system, coefficients: z, wages: 0.1 * v, consumption: v";
 const CURVE: &str = "op: wage_profit_curve, coefficients: z, labour: v, consumption: v";
 
@@ -13,7 +15,8 @@ fn regions_make_no_difference() {
         r#"  push:
     op: cost_push_prices
     flows: z
-    primary_inputs: stack(row, imports=0.1 * x, wages=0.3 * x, profit=0.1 * x)
+    primary_inputs: stack(row, imports=0.1 * x, wages=0.3 * x, profit=0.6 * x - sum(transpose(z), USERS))
+    output: x
     links: {imports: import, wages: consumer_prices, profit: own_price}
     exchange_rate: 1.1
     consumption: y[use='north']
@@ -43,7 +46,7 @@ fn with_fixed_rows_the_cost_push_model_is_ghosh_read_as_prices() {
     let sandbox = two_sectors(SOUND, "op: ghosh, flows: z, output: v, primary_inputs: 0.2 * rest");
     sandbox.edit("s.yaml", "steps:\n", r#"steps:
   rest: {op: compute, expr: "v - rename(sum(z, sector), to_sector, sector)"}
-  push: {op: cost_push_prices, flows: z, primary_inputs: "stack(row, wages=rest)", sector_shocks: "stack(row, wages=1.2 + 0 * v)"}
+  push: {op: cost_push_prices, flows: z, primary_inputs: "stack(row, wages=rest)", output: v, sector_input_prices: "stack(row, wages=1.2 + 0 * v)"}
 "#);
     assert!(sandbox.number("max(abs(push - 1 - m.price_change))") < 1e-14);
 }
@@ -54,7 +57,7 @@ fn prices_need_an_anchor_and_weights_that_sum_to_one() {
         two_sectors(
             SOUND,
             &format!(
-                "op: cost_push_prices, flows: z, primary_inputs: \"stack(row, wages=v)\", consumption: v, {more}"
+                "op: cost_push_prices, flows: z, primary_inputs: \"stack(row, wages=v)\", {OUTPUT}, consumption: v, {more}"
             ),
         )
     };
@@ -62,7 +65,7 @@ fn prices_need_an_anchor_and_weights_that_sum_to_one() {
         .run()
         .fails("no_price_anchor", &["factor of 1", "`wages`"]);
     let anchored = push(
-        "links: {wages: consumer_prices}, sector_links: [{where: {sector: a}, link: fixed}], sector_shocks: \"stack(sector, a=2)\"",
+        "links: {wages: consumer_prices}, sector_links: [{where: {sector: a}, link: fixed}], sector_input_prices: \"stack(sector, a=2)\"",
     );
     assert_close(anchored.number("m[sector='b']"), 2.0, 1e-12);
     let doubled =
@@ -72,15 +75,14 @@ fn prices_need_an_anchor_and_weights_that_sum_to_one() {
         .run()
         .fails("invalid_share", &["`b` (1.2)"]);
     push("links: {wage: fixed}").run().fails("unknown_label", &["`wages`"]);
-    push("shocks: -3").run().fails("negative_value", &["`a`"]);
+    push("input_prices: -3").run().fails("negative_value", &["`a`"]);
     push("exchange_rate: 1.1").run().is_refused("missing_key", &["acts on nothing"]);
 }
 
 #[test]
 fn the_normalisation_moves_prices_but_not_the_rate() {
-    let system = |more: &str| {
-        two_sectors(SOUND, &format!("{SYSTEM}, rule: value_proportional, output: 10 * v, {more}"))
-    };
+    let system =
+        |more: &str| two_sectors(SOUND, &format!("{SYSTEM}, rule: value_proportional, {more}"));
     let rate = system("level: 1").number("m.rate");
     let added = "sum(m * (10 * v - sum(z * rename(10 * v, sector, to_sector), to_sector)))";
     for (rule, total, expected) in [
@@ -88,7 +90,7 @@ fn the_normalisation_moves_prices_but_not_the_rate() {
         ("value_added", added, 36.0),
         ("surplus", "sum(m.parts[part='surplus'] * 10 * v)", 2.0),
     ] {
-        let sandbox = system(&format!("numeraire: {rule}, level: 2"));
+        let sandbox = system(&format!("numeraire: {rule}, output: 10 * v, level: 2"));
         assert_close(sandbox.number(total), expected, 1e-9);
         assert_close(sandbox.number("m.rate"), rate, 1e-12);
     }
@@ -183,7 +185,9 @@ fn the_programme_is_solved_in_any_units_and_refused_without_an_optimum() {
 fn a_price_is_traced_only_to_what_it_rests_on() {
     let sandbox = two_sectors(
         SOUND,
-        "op: cost_push_prices, flows: z, primary_inputs: \"stack(row, wages=v)\", shocks: 1.1, baskets: budgets",
+        &format!(
+            "op: cost_push_prices, flows: z, primary_inputs: \"stack(row, wages=v)\", {OUTPUT}, input_prices: 1.1, baskets: budgets"
+        ),
     );
     sandbox.edit(
         "s.yaml",
@@ -201,11 +205,14 @@ fn each_region_may_have_its_own_consumer_prices() {
     // Two regions that do not trade must each behave like a country of its own.
     let shared = "links: {imports: import, wages: consumer_prices}, exchange_rate: 1.1";
     let alone = |basket: &str, imports: f64| {
-        let rows = "primary_inputs: \"stack(row, imports=0.1 * v, wages=v)\"";
+        let rows = "primary_inputs: \"stack(row, imports=0.1 * v, wages=0.9 * v)\"";
         let baskets = format!(
             "consumption: {basket}, consumption_imports: \"stack(row, imports={imports})\""
         );
-        two_sectors(SOUND, &format!("op: cost_push_prices, flows: z, {rows}, {shared}, {baskets}"))
+        two_sectors(
+            SOUND,
+            &format!("op: cost_push_prices, flows: z, {rows}, {OUTPUT}, {shared}, {baskets}"),
+        )
     };
     let both = alone("v", 0.0);
     both.edit(
@@ -218,7 +225,8 @@ fn each_region_may_have_its_own_consumer_prices() {
     op: cost_push_prices
     <<: {{{shared}}}
     flows: diagonal(regions) * z
-    primary_inputs: regions * stack(row, imports=0.1 * v, wages=v)
+    primary_inputs: regions * stack(row, imports=0.1 * v, wages=0.9 * v)
+    output: regions * (v + 0.4)
     consumption: diagonal(regions) * stack(region, north=v, south=3 - v)
     consumption_imports: stack(row, imports=stack(to_region, north=1, south=5))
 "#
@@ -238,15 +246,58 @@ fn each_region_may_have_its_own_consumer_prices() {
 #[test]
 fn price_options_that_cannot_act_are_reported() {
     let push = |more: &str| {
-        let table = "flows: z, primary_inputs: \"stack(row, imports=v, wages=v)\", links: {imports: import}";
-        two_sectors(SOUND, &format!("op: cost_push_prices, {table}, {more}")).run()
+        let table = "flows: z, primary_inputs: \"stack(row, imports=v / 2, wages=v / 2)\", links: {imports: import}";
+        two_sectors(SOUND, &format!("op: cost_push_prices, {table}, {OUTPUT}, {more}")).run()
     };
     push("exchange_rate: 0").fails("negative_value", &["exchange rate"]);
-    push("indexation: \"stack(row, wages=0.5)\"")
+    let indexed = "indexation: \"stack(row, wages=1)\"";
+    push(indexed).is_refused("missing_key", &["`indexation` acts on nothing"]);
+    push(&format!(
+        "{indexed}, sector_links: [{{where: {{row: imports, sector: a}}, link: own_price}}]"
+    ))
+    .fails("conflicting_keys", &["`wages`", "acts on nothing"]);
+    push("input_prices: \"stack(row, wages=0.1)\"")
         .ok()
-        .complains(&["indexation_without_link", "`wages`"]);
+        .complains(&["index_below_half", "`wages` (0.1)"]);
     push(
         "baskets: \"stack(group, poor=v, rich=9 * v)\", basket_imports: \"stack(row, imports=1)\"",
     )
     .fails("unknown_dimension", &["`group`"]);
+}
+
+#[test]
+fn value_added_alone_does_not_close_the_columns() {
+    let sandbox = case("tables/synthetic_published");
+    let step = "steps:
+  push: {op: cost_push_prices, flows: table, output: table.output, primary_inputs: table.primary_inputs, input_prices: 1.1}";
+    sandbox.edit("s.yaml", "steps:", step);
+    assert_close(sandbox.number("max(abs(push - 1.1))"), 0.0, 1e-12);
+    sandbox
+        .edit("s.yaml", "primary_inputs: table.primary_inputs", "primary_inputs: table.value_added")
+        .run()
+        .fails("unbalanced_accounts", &["`CPA_A01`", "imports and taxes"]);
+}
+
+#[test]
+fn options_that_act_on_nothing_are_refused() {
+    const GDP: &str = "op: gdp_contributions, flows: z, output: v, final_use: v";
+    const QUOTIENT: &str = "op: location_quotient, coefficients: z, indicator: v";
+    for (step, option) in [
+        (format!("{SYSTEM}, rule: markup"), "output: v"),
+        (format!("{SYSTEM}, rule: markup"), "capital_price: 2"),
+        ("op: drc, coefficients: z, world_prices: v".into(), "external_in: denominator"),
+        (GDP.into(), "trade_deficit: unallocated"),
+        (format!("{QUOTIENT}, method: slq"), "delta: 0.2"),
+        (QUOTIENT.into(), "aflq_cap: after"),
+        (
+            "op: decompose, over: sector, from: a, to: b, factors: {v: v}".into(),
+            "inverse_form: average",
+        ),
+        ("op: revalue, input: v, tax_rates: v".into(), "deduct: false"),
+    ] {
+        let check = |step: &str| two_sectors(SOUND, step).mezo(&["check", "s.yaml"]);
+        check(&step).ok();
+        let key = format!("`{}`", option.split(':').next().unwrap());
+        check(&format!("{step}, {option}")).exits(2).complains(&[&key]);
+    }
 }

@@ -27,7 +27,8 @@ steps:
 }
 
 /// Every result must be the same on a table of regions and sectors as on one whose accounts are
-/// single labels, in another order. In `steps`, `DIMS` stands for the dimensions of one side.
+/// single labels, in another order. In `steps`, `DIMS` and `USERS` stand for the dimensions of
+/// the two sides.
 pub fn assert_alike_by_region(steps: &str, results: &[&str]) {
     let folder = repository("tests/cases/quantity-models/footprint_three_region");
     let run = |shape: &dyn Fn(&str) -> String, users: &str, dims: &str| {
@@ -48,7 +49,9 @@ steps:
             shape("y0"),
             shape("f0"),
             shape("(sum(z0, to_region, to_sector) + sum(y0, use))"),
-            steps.replace("DIMS", dims),
+            steps
+                .replace("DIMS", dims)
+                .replace("USERS", &format!("to_{}", dims.replace(", ", ", to_"))),
         ));
         sandbox.mezo(&["trace", "s.yaml", "--sample", "1"]).ok();
         results.iter().map(|result| sandbox.cells(result)).collect::<Vec<_>>()
@@ -81,7 +84,7 @@ fn regions_make_no_difference() {
   without: {op: extraction, flows: z, output: x, mode: forward, share: 0.5, satellites: f}
   carbon: {op: footprint, flows: z, final_use: y, satellites: f, export_uses: east}
   paths: {op: structural_paths, coefficients: table.coefficients, demand: "y[use='east']", cutoff: 0.01}
-  gdp: {op: gdp_contributions, flows: z, output: x, final_use: y, imported_flows: 0.1 * z, taxes: 0.02 * z, final_taxes: 0.1 * y, method: integrated, export_uses: east}
+  gdp: {op: gdp_contributions, flows: z, output: x, final_use: y, imported_flows: 0.1 * z, product_taxes: 0.02 * z, final_product_taxes: 0.1 * y, method: integrated, export_uses: east}
   symmetric: {op: sut_to_iot, supply: diagonal(x), flows: z, final_use: y, satellites: f, model: C}
   trade: {op: trade_ratio_model, flows: z, output: x, final_use: "sum(y, use) - 0.1 * x", exports: 0.2 * x, imports: 0.1 * x, new_export_shares: 0.25}
   why:
@@ -259,8 +262,8 @@ fn a_rectangular_supply_table_has_no_inverse() {
 
 #[test]
 fn taxes_need_detail_producers_and_exporters() {
-    edited("sut_rectangular", " taxes: tax_use", " taxes: sum(tax_use, product)")
-        .fails("taxes_not_by_product", &["`taxes`"]);
+    edited("sut_rectangular", " product_taxes: tax_use", " product_taxes: sum(tax_use, product)")
+        .fails("taxes_not_by_product", &["`product_taxes`"]);
     edited("sut_rectangular", "export_uses: [exports_eu, exports_non_eu]", "export_uses: []")
         .fails("no_exports", &["export_uses"]);
     case("quantity-models/sut_rectangular")
@@ -341,9 +344,9 @@ fn gdp_without_imports_warns_and_a_part_of_the_taxes_needs_the_whole() {
     gdp("").ok().complains(&["warning[no_imports]"]);
     assert!(!gdp(", imported_flows: 0.1 * z").ok().stderr.contains("no_imports"));
     let parts = ", taxes_on_imports: 0.1 * z, final_taxes_on_imports: \"stack(use, all=0 * v)\"";
-    gdp(parts).is_refused("missing_key", &["`final_taxes`"]);
-    gdp(&format!("{parts}, taxes: 0.1 * v, final_taxes: \"stack(use, all=0)\""))
-        .fails("taxes_not_by_product", &["`taxes`"]);
+    gdp(parts).is_refused("missing_key", &["`final_product_taxes`"]);
+    gdp(&format!("{parts}, product_taxes: 0.1 * v, final_product_taxes: \"stack(use, all=0)\""))
+        .fails("taxes_not_by_product", &["`product_taxes`"]);
 }
 
 #[test]
@@ -390,4 +393,40 @@ fn a_missing_cell_of_an_injection_is_not_listed() {
     let impact = sandbox.cells("m.impact[sector='a']");
     assert_close(impact["x"], 1.5, 1e-12);
     assert_eq!(impact["y"], 0.0);
+}
+
+#[test]
+fn consumption_that_cannot_be_right_warns() {
+    // Final use is 0.05 and 1.4, and primary inputs are 0.8 and 0.65; transposing swaps them.
+    let warnings = |flows: &str, income: f64| {
+        let closure =
+            format!("income: 0.2 + 0 * v, consumption: v - 1, household_income: {income}");
+        let step = format!("op: multipliers, flows: {flows}, output: v, {closure}");
+        two_sectors([0.1, 0.85, 0.1, 0.5], &step).run().ok().stderr
+    };
+    assert!(!warnings("z", 2.0).contains("warning["));
+    assert!(warnings("z", 0.9).contains("consumption_exceeds_income"));
+    let transposed = warnings("transpose(z)", 2.0);
+    assert!(transposed.contains("consumption_exceeds_final_use"));
+    assert!(transposed.contains("income_exceeds_primary_inputs"));
+}
+
+#[test]
+fn a_table_of_total_flows_warns_and_says_how_to_get_domestic_ones() {
+    let sandbox = Sandbox::with_scenario(
+        "sources:
+  published:
+    rows: [row]
+    columns: [column]
+    values: {a: {a: 40, final: 120}, added: {a: 60, final: 0}, imports: {a: 60, final: 0}}
+steps:
+  table: {op: io_table, table: published, rows: {value_added: added, product_imports: imports}, columns: {final_use: final}}",
+    );
+    let said = sandbox.run().ok().complains(&["warning[total_flows]", "stk_flow"]);
+    let advice = said.stderr.split_whitespace().collect::<Vec<_>>().join(" ");
+    let formula = advice.split("of a product: ").nth(1).unwrap().split('.').next().unwrap();
+    let formula = ["flows", "product_imports", "final_use"]
+        .iter()
+        .fold(formula.to_owned(), |formula, name| formula.replace(name, &format!("table.{name}")));
+    assert_close(sandbox.number(&format!("sum({formula})")), 40.0 * 100.0 / 160.0, 1e-12);
 }

@@ -329,3 +329,23 @@ fn spending_without_a_region_is_not_repeated_in_each() {
     assert_close(in_one.number("sum(impact)"), 2.0, 1e-12);
     impact("stack(use, all=1)").run().fails("unknown_dimension", &["`to_region`"]);
 }
+
+#[test]
+fn totals_among_the_regions_and_a_wrong_unit_warn() {
+    let warnings = |indicators: &str| {
+        on_a_line(&format!(
+            "  jobs: {{op: compute, expr: v + place * place}}
+  all: {{op: compute, expr: \"concat(region, jobs, stack(region, nation=sum(jobs, region)))\"}}
+  own: {{op: location_quotient, coefficients: diagonal(v) / 10, {indicators}}}"
+        ))
+        .run()
+        .ok()
+        .stderr
+    };
+    let nation = "national_indicator: \"sum(jobs, region)\"";
+    assert!(!warnings("indicator: jobs").contains("warning["));
+    assert!(!warnings(&format!("indicator: jobs, {nation}")).contains("warning["));
+    assert!(warnings("indicator: all").contains("`nation` is the sum of `w`, `e`, `s` and `n`"));
+    assert!(warnings(&format!("indicator: all, {nation}")).contains("regions_overlap"));
+    assert!(warnings(&format!("indicator: jobs / 1000, {nation}")).contains("tiny_region"));
+}

@@ -132,11 +132,11 @@ steps:
     supply: supply
     flows: domestic
     imported_flows: imported
-    taxes: domestic_tax + imported_tax
+    product_taxes: domestic_tax + imported_tax
     taxes_on_imports: imported_tax
     final_use: final[block='domestic']
     imported_final_use: final[block='imported']
-    final_taxes: sum(final[block~'*_tax'], block)
+    final_product_taxes: sum(final[block~'*_tax'], block)
     final_taxes_on_imports: final[block='imported_tax']
     export_uses: exports
   modified:
@@ -146,11 +146,11 @@ steps:
     supply: supply
     flows: domestic
     imported_flows: imported
-    taxes: domestic_tax + imported_tax
+    product_taxes: domestic_tax + imported_tax
     taxes_on_imports: imported_tax
     final_use: final[block='domestic']
     imported_final_use: final[block='imported']
-    final_taxes: sum(final[block~'*_tax'], block)
+    final_product_taxes: sum(final[block~'*_tax'], block)
     final_taxes_on_imports: final[block='imported_tax']
     export_uses: exports
   improved:
@@ -160,11 +160,11 @@ steps:
     supply: supply
     flows: domestic
     imported_flows: imported
-    taxes: domestic_tax + imported_tax
+    product_taxes: domestic_tax + imported_tax
     taxes_on_imports: imported_tax
     final_use: final[block='domestic']
     imported_final_use: final[block='imported']
-    final_taxes: sum(final[block~'*_tax'], block)
+    final_product_taxes: sum(final[block~'*_tax'], block)
     final_taxes_on_imports: final[block='imported_tax']
     export_uses: exports
   integrated:
@@ -174,11 +174,11 @@ steps:
     supply: supply
     flows: domestic
     imported_flows: imported
-    taxes: domestic_tax + imported_tax
+    product_taxes: domestic_tax + imported_tax
     taxes_on_imports: imported_tax
     final_use: final[block='domestic']
     imported_final_use: final[block='imported']
-    final_taxes: sum(final[block~'*_tax'], block)
+    final_product_taxes: sum(final[block~'*_tax'], block)
     final_taxes_on_imports: final[block='imported_tax']
     export_uses: exports
 checks:

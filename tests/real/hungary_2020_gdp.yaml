@@ -19,8 +19,8 @@ steps:
     output: inputs[product='P1']
     imported_flows: inputs[product='IMP']
     imported_final_use: uses[product='IMP']
-    taxes: inputs[product='D21X31']
-    final_taxes: uses[product='D21X31']
+    product_taxes: inputs[product='D21X31']
+    final_product_taxes: uses[product='D21X31']
     value_added: inputs[product='B1G']
 checks:
   bridge: {actual: gdp.bridge, expected: expected, abs_tol: 1e-9, rel_tol: 1e-9}

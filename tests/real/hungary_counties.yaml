@@ -44,7 +44,7 @@ steps:
     note: Budapest's exports of every product rise by 1 %.
     flows: mrio.flows
     output: mrio.output
-    satellites: stack(measure, value_added=sum(mrio.value_added, component), imports=mrio.imports, product_taxes=mrio.taxes)
+    satellites: stack(measure, value_added=sum(mrio.value_added, component), imports=mrio.imports, product_taxes=mrio.product_taxes)
     demand: 0.01 * mrio.exports[region=['HU110']]
 checks:
   sectors: {actual: count(mrio.output), expected: 1300}

@@ -17,7 +17,7 @@ steps:
   table:
     op: io_table
     table: tidy
-    rows: {imports: imports, taxes: product_taxes, value_added: value_added, output: output, ignore: [compensation, employment]}
+    rows: {imports: imports, product_taxes: product_taxes, value_added: value_added, output: output, ignore: [compensation, employment]}
     columns: {final_use: [households, government, gfcf, inventories, exports]}
     abs_tol: 0
     rel_tol: 0

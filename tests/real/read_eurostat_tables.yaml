@@ -91,6 +91,6 @@ checks:
     expected: 57640884
   hu2010_output: {actual: sum(hu2010.output), expected: 55186479}
   hu2010_cell: {actual: "hu2010[sector='CPA_A01', to_sector='CPA_A01']", expected: 455635}
-  hu2010_taxes: {actual: sum(hu2010.taxes), expected: 1013223}
+  hu2010_taxes: {actual: sum(hu2010.product_taxes), expected: 1013223}
   fr_value_added: {actual: sum(fr.value_added), expected: 1740950.6, abs_tol: 0.5}
   fr_cell: {actual: "fr[sector='CPA_A01', to_sector='CPA_A01']", expected: 11780.05}

@@ -65,7 +65,7 @@ steps:
     table: iot
     rows:
       imports: Use of imported*
-      taxes: Taxes less subsidies on products
+      product_taxes: Taxes less subsidies on products
       value_added: [D1, GOS & MI, D29-D39]
       output: P1
       ignore: [_T, Total intermediate*, GVA]

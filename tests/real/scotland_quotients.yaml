@@ -62,11 +62,10 @@ steps:
     coefficients: uk_model.coefficients
     indicator: employment[area='Scotland']
     national_indicator: employment[area='Great Britain']
-    delta: 0.3
     method: slq
   cilq: {<<: *quotient, method: cilq}
-  flq: {<<: *quotient, method: flq}
-  aflq: {<<: *quotient, method: aflq}
+  flq: {<<: *quotient, method: flq, delta: 0.3}
+  aflq: {<<: *quotient, method: aflq, delta: 0.3}
   multipliers:
     op: compute
     expr: >-

@@ -97,6 +97,10 @@ impl Op for Drc {
 
     fn validate(&self) -> Result<()> {
         require_keys(
+            self.external_cost.is_some() || self.external_in == Placement::Numerator,
+            "`external_in` needs `external_cost`",
+        )?;
+        require_keys(
             self.factors.is_some() == self.factor_prices.is_some(),
             "give both `factors` and `factor_prices`, or neither",
         )

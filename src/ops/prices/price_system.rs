@@ -172,6 +172,15 @@ impl Op for PriceSystem {
             "turnover_time",
             "`turnover_time` is for `rule: production`",
         )?;
+        require_keys(
+            self.has_investment() || self.capital_price.is_none(),
+            "`capital_price` needs `investment`",
+        )?;
+        refuse_keys(
+            self.output.is_some() && self.numeraire == Numeraire::ConsumerPrices,
+            "output",
+            "`output` is for a `numeraire` other than `consumer_prices`",
+        )?;
         for (key, value) in [
             ("real_wage", self.real_wage),
             ("capital_price", self.capital_price),

@@ -2,7 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::sheet::{Model, Sheet, System, on_sheet, require_keys, times};
-use crate::data::{Diagnostic, Result, number};
+use crate::data::{Diagnostic, Dim, Result, number};
 use crate::methods::leontief::Side;
 use crate::ops::{Input, Op, Output};
 
@@ -24,6 +24,10 @@ use crate::ops::{Input, Op, Output};
 ///
 /// The parts of an impact are `y`, `A y`, `(L - I - A) y` and what the closure adds. With `fixed`,
 /// the listed sectors' change of output is given, and their final demand becomes a result.
+///
+/// It warns where `consumption` exceeds `household_income`. It also warns where a sector's
+/// `consumption` exceeds its final use, or its `income` its primary inputs, by over a tenth of its
+/// output. That can show a transposed table or shifted labels, which `flows` and `output` cannot.
 ///
 /// # Identities
 ///
@@ -216,6 +220,7 @@ impl Multipliers {
                 format!("household income must be positive, but is not: {cells}"),
             )
         })?;
+        warn_of_misfits(sheet, &households)?;
         sheet.define("c", "consumption per unit of income", "spent / budget")?;
         sheet.define("h", "income per unit of output", "divide(earned, x, 0)")?;
         sheet.solve(
@@ -252,4 +257,44 @@ impl Multipliers {
         sheet.check("other final demand gives base-year output", "again", "x")?;
         Ok(Some(closed))
     }
+}
+
+/// Warns where the entries `earned` and `spent` do not fit the `budget` or the table.
+fn warn_of_misfits(sheet: &mut Sheet, households: &[Dim]) -> Result<()> {
+    sheet.warn_where(
+        "consumption_exceeds_income",
+        "sum(spent, $s) > budget * (1 + 1e-9)",
+        &["sum(spent, $s)", "budget"],
+        |cells| {
+            format!(
+                "households consume more than their income {cells}, which overstates the induced \
+                 effects; give their income from all sources as `household_income`"
+            )
+        },
+    )?;
+    for (code, entry, left, what) in [
+        (
+            "consumption_exceeds_final_use",
+            "spent",
+            "x - sum(Z, $to_s)",
+            "`consumption` exceeds all that output leaves for final use",
+        ),
+        (
+            "income_exceeds_primary_inputs",
+            "earned",
+            "x - rename(sum(Z, $s), $s_as_supplier)",
+            "`income` exceeds all that output leaves for primary inputs",
+        ),
+    ] {
+        // A fall in inventories, a subsidy or a loss can explain a small excess.
+        let total = sheet.summed_to(entry, households, &[]);
+        let exceeds = format!("{total} > 0 and {total} > {left} + 0.1 * x");
+        sheet.warn_where(code, &exceeds, &[&total, left], |cells| {
+            format!(
+                "{what} in {cells}; check its labels, that the rows of `flows` are the suppliers, \
+                 and that imports are left out"
+            )
+        })?;
+    }
+    Ok(())
 }

@@ -2,8 +2,10 @@ use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::indicator::{check_overlap, check_part_of_nation};
 use crate::data::{Array, Audit, Cell, Diagnostic, Dim, Result, Term, Tolerance, cell_count};
 use crate::methods::leontief::{Leontief, Side};
+use crate::ops::quantities::sheet::{refuse_keys, require_option};
 use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
@@ -27,6 +29,10 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 /// flows: with total flows, imports would count as regional supply, and nothing in the
 /// coefficients shows that. Results depend on `delta`, and separate regions do not add up to the
 /// nation; [the guide](../regional.md) gives measured errors.
+///
+/// The audit trail has each region's share of the nation. There is a warning if that is under 0.1
+/// %, as when the two indicators have different units; if the regions together exceed
+/// `national_indicator`; and, without that, if one region is the sum of others.
 ///
 /// # Identities
 ///
@@ -106,13 +112,21 @@ impl Op for LocationQuotient {
     ];
 
     fn validate(&self) -> Result<()> {
-        match self.delta.is_none_or(|delta| (0.0..1.0).contains(&delta)) {
-            true => Ok(()),
-            false => {
-                Err(Diagnostic::new("invalid_value", "`delta` must be at least 0 and below 1")
-                    .at_argument("delta"))
-            }
-        }
+        require_option(
+            self.delta.is_none_or(|delta| (0.0..1.0).contains(&delta)),
+            "delta",
+            "at least 0 and below 1",
+        )?;
+        refuse_keys(
+            self.delta.is_some() && matches!(self.method, Quotient::Slq | Quotient::Cilq),
+            "delta",
+            "`delta` is for `flq` and `aflq`",
+        )?;
+        refuse_keys(
+            self.aflq_cap != Cap::Before && self.method != Quotient::Aflq,
+            "aflq_cap",
+            "`aflq_cap` is for `method: aflq`",
+        )
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
@@ -123,21 +137,6 @@ impl Op for LocationQuotient {
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         self.worksheet(**trail, &mut Audit::default())?.explain(trail, output, cell)
     }
-}
-
-/// Checks the entries `e` and `N`.
-pub fn require_part_of_nation(sheet: &Worksheet) -> Result<()> {
-    let invalid = |message: String| {
-        Diagnostic::new("invalid_value", message)
-            .help("Check that both indicators have one unit and one classification.")
-            .at_argument("indicator")
-    };
-    sheet.refuse("e > N * (1 + 1e-9)", &["e", "N"], |cells| {
-        invalid(format!("the indicator exceeds the nation's in {cells}"))
-    })?;
-    sheet.refuse("sum(e, $s) == 0", &["sum(e, $s)"], |regions| {
-        invalid(format!("the indicator is zero throughout the region {regions}"))
-    })
 }
 
 impl LocationQuotient {
@@ -162,7 +161,10 @@ impl LocationQuotient {
             }
             None => sheet.define("N", "the nation's indicator", "sum(e, $r)")?,
         };
-        require_part_of_nation(&sheet)?;
+        check_part_of_nation(&sheet, audit)?;
+        if !regions.is_empty() {
+            check_overlap(&sheet, &regions, self.national_indicator.is_some(), audit)?;
+        }
         self.define_supply_shares(&mut sheet, &s)?;
         sheet.define(
             "coefficients",

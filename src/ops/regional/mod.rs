@@ -1,5 +1,7 @@
 //! From one national table to regional tables, trade flows and a multiregional model.
 
+mod indicator;
+
 family! { "Regions":
     fit::RegionalFit,
     allocate::RegionalAllocate,

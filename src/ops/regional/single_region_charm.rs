@@ -2,6 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::cross_hauling::Charm;
+use super::indicator::check_part_of_nation;
 use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
 use crate::ops::shape::{other_dims, unit_of};
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
@@ -140,7 +141,7 @@ impl SingleRegionCharm {
                 &[dims[0].clone(), dims[0].user_side()],
                 &self.national_output,
             )?;
-            super::location_quotient::require_part_of_nation(&sheet)?;
+            check_part_of_nation(&sheet, audit)?;
             sheet.define("share", "the region's share of the industry", "divide(e, N, 0)")?;
             sheet.define("output", "national output times the region's share", "X * share")?;
             let formula = "sum(Z * rename(share, $s_as_user), $to_s) + (U - sum(Z, $to_s)) * \

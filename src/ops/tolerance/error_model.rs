@@ -1,4 +1,5 @@
-//! What `error_propagation` and `monte_carlo` share: the stated errors, and the results that they reach.
+//! What `error_propagation` and `monte_carlo` share: the stated errors, and the results that they
+//! reach.
 
 use crate::data::{Array, Diagnostic, Result, number};
 use crate::ops::quantities::sheet::{Sheet, both_sides, refuse_keys, require_keys};

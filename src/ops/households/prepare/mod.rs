@@ -162,9 +162,14 @@ impl Op for SurveyPrepare {
                 "`head` and `income_fallback` need `members`",
             ));
         }
-        if self.child_below.is_some() && self.columns.children.is_some() {
+        let counts_ages = self
+            .equivalence
+            .as_deref()
+            .is_some_and(|scale| ["oecd", "oecd_modified"].contains(&scale))
+            && self.columns.children.is_none();
+        if self.child_below.is_some() && !counts_ages {
             let message =
-                "`child_below` has no effect where `columns.children` counts the children";
+                "`child_below` acts only on the OECD scales, and only without `columns.children`";
             return Err(Diagnostic::new("conflicting_keys", message).at_argument("child_below"));
         }
         Ok(())

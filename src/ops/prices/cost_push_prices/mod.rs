@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::baskets::{read_basket, read_index};
-use crate::data::{Diagnostic, Dim, Result, Selection, number, text};
+use crate::data::{Diagnostic, Dim, Result, Selection, Tolerance, number, text};
 use crate::methods::leontief::Side;
 use crate::ops::quantities::sheet::{Model, Sheet, on_sheet, require_keys, weighted};
 use crate::ops::{Input, Op, Output};
@@ -15,9 +15,9 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Method
 ///
-/// Prices are indices, 1 in the base table. Output is the sum of each column. A sector's cost price
-/// is its domestic inputs at their new prices, plus each primary row times
-/// `shock * (1 - indexation + indexation * reference)`:
+/// Prices are indices, 1 in the base table. Each column must add up to `output`. A sector's cost
+/// price is its domestic inputs at their new prices, plus each primary row times
+/// `input_prices * (1 - indexation + indexation * reference)`:
 ///
 /// | Link | Reference | Typical row |
 /// |---|---|---|
@@ -41,6 +41,7 @@ use crate::ops::{Input, Op, Output};
 ///
 /// # Errors
 ///
+/// - `unbalanced_accounts`: a column differs from `output`, as when imports or taxes are left out.
 /// - `no_price_anchor`: everything is indexed, so nothing sets the level of prices.
 /// - `invalid_share`: a weight or an indexation is outside 0 to 1, or the weights do not sum to 1.
 /// - `empty_account`: a sector has no output. `negative_value`: a price is not positive.
@@ -52,6 +53,7 @@ use crate::ops::{Input, Op, Output};
 ///   op: cost_push_prices
 ///   flows: flows
 ///   primary_inputs: primary
+///   output: output
 ///   links: {imports: import, wages: consumer_prices, surplus: own_price}
 ///   exchange_rate: 1.1
 ///   consumption: household_purchases
@@ -66,10 +68,11 @@ use crate::ops::{Input, Op, Output};
 pub struct CostPushPrices {
     /// Domestic intermediate flows, `[d..., to_d...]`.
     flows: Input,
-    /// All other rows, imports included: `[d...]` and one dimension of rows.
+    /// All other rows, imports and taxes included, as `io_table` gives them: `[d...]` and one
+    /// dimension of rows.
     primary_inputs: Input,
-    /// Output, `[d...]`, to compare with the column sums. A gap above 1e-4 of it warns.
-    output: Option<Input>,
+    /// Output, `[d...]`. It shows that no row is left out.
+    output: Input,
     /// The link of each row that is not `fixed`. A row may be a pattern with `*`.
     #[serde(default)]
     links: IndexMap<String, Link>,
@@ -78,10 +81,11 @@ pub struct CostPushPrices {
     sector_links: Vec<SectorLink>,
     /// How fully some rows follow their link, by row and perhaps sector. The default is 1.
     indexation: Option<Input>,
-    /// Factors on some rows, by row. For imports they cover the world price and tariffs.
-    shocks: Option<Input>,
-    /// Factors by row and sector, which replace `shocks` in the cells listed.
-    sector_shocks: Option<Input>,
+    /// Price indices of some rows: 1.1 is a rise of 10 %. For imports they cover the world price
+    /// and tariffs.
+    input_prices: Option<Input>,
+    /// Indices by row and sector, which replace `input_prices` in the cells listed.
+    sector_input_prices: Option<Input>,
     /// The price of foreign currency; above 1 is a devaluation. The default is 1.
     exchange_rate: Option<Input>,
     /// Domestic products in the consumer basket, `[d...]`, in money or shares. With `to_region`
@@ -112,6 +116,10 @@ pub struct CostPushPrices {
     follow_weights: Option<Input>,
     /// The weight of the cost price, to check that all weights sum to 1.
     cost_weights: Option<Input>,
+    /// The gap allowed between a column's sum and `output`. The default is 0.
+    abs_tol: Option<f64>,
+    /// The same as a share of output. The default is 1e-4.
+    rel_tol: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -158,6 +166,16 @@ impl Op for CostPushPrices {
                 .chain(self.sector_links.iter().map(|other| &other.link))
                 .any(|used| *used == link)
         };
+        self.tolerance()?;
+        let follows_prices =
+            [Link::ConsumerPrices, Link::InvestmentPrices, Link::OwnPrice, Link::InputCost]
+                .into_iter()
+                .any(is_linked);
+        require_keys(
+            self.indexation.is_none() || follows_prices,
+            "`indexation` acts on nothing: say in `links` what the rows follow, such as \
+             `consumer_prices`",
+        )?;
         let needs_consumption = is_linked(Link::ConsumerPrices)
             || self.consumer_price_weights.is_some()
             || self.consumption_imports.is_some();
@@ -198,7 +216,7 @@ impl Op for CostPushPrices {
 impl Model for CostPushPrices {
     fn work<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<()> {
         sheet.share_unit(
-            &[Some(&self.flows), Some(&self.primary_inputs), self.output.as_ref()],
+            &[Some(&self.flows), Some(&self.primary_inputs), Some(&self.output)],
             &["gap_values", "flows", "primary_inputs"],
         )?;
         let rows = self.read_table(sheet)?;
@@ -242,7 +260,7 @@ impl Model for CostPushPrices {
         )?;
         sheet.refuse("prices <= 0", &["prices"], |cells| {
             Diagnostic::new("negative_value", format!("the price is not positive for {cells}"))
-                .help("Check the shocks on subsidies and other negative rows.")
+                .help("Check the `input_prices` of subsidies and other negative rows.")
         })?;
         sheet.define(
             "consumer_prices",
@@ -355,6 +373,10 @@ fn state_equations(
 }
 
 impl CostPushPrices {
+    fn tolerance(&self) -> Result<Tolerance> {
+        Tolerance::relative(1e-4).stated(self.abs_tol, self.rel_tol)
+    }
+
     /// Defines `x` and the coefficients `A` and `V`, and returns the dimension of the primary rows.
     fn read_table<'a>(&'a self, sheet: &mut Sheet<'a>) -> Result<Dim> {
         sheet.square("Z", &self.flows)?;
@@ -373,18 +395,19 @@ impl CostPushPrices {
             Diagnostic::new("empty_account", format!("there is no output to price for {cells}"))
                 .help("Leave such a sector out of both sides of the table.")
         })?;
-        if let Some(output) = &self.output {
-            sheet.vector("stated", output)?;
-            let text = |cells| {
-                format!("the column sums, which are used, differ from `output` for {cells}")
-            };
-            sheet.warn_where(
-                "output_differs",
-                "abs(x - stated) > 1e-4 * abs(stated)",
-                &["x", "stated"],
-                text,
-            )?;
-        }
+        sheet.vector("stated", &self.output)?;
+        sheet
+            .require_balance(
+                "flows and primary inputs add up to output",
+                ["x", "stated"],
+                self.tolerance()?,
+            )
+            .map_err(|error| {
+                self.primary_inputs.blame()(error.help(
+                    "`primary_inputs` needs imports and taxes as well as value added; `io_table` \
+                     has an output of that name. Allow for rounding with `rel_tol` or `abs_tol`.",
+                ))
+            })?;
         sheet.coefficients()?;
         sheet.define("V", "the row per unit of output", "P / x")?;
         Ok(rows)

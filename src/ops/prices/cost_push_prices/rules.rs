@@ -23,6 +23,21 @@ fn invalid_share(what: &str) -> impl FnOnce(String) -> Diagnostic {
     }
 }
 
+/// An index that more than halves a price is more often a rate of change, such as 0.1 for +10 %.
+fn warn_if_change(sheet: &mut Sheet, name: &str, key: &str) -> Result<()> {
+    sheet.warn_where(
+        "index_below_half",
+        &format!("{name} != 0 and {name} < 0.5"),
+        &[name],
+        |cells| {
+            format!(
+                "`{key}` is an index, so a rise of 10 % is 1.1; this cuts the price by more than \
+                 half: {cells}"
+            )
+        },
+    )
+}
+
 impl CostPushPrices {
     /// Defines `is_{link}`, `indexation` and `shock` by sector and row, `row_shock`, and the
     /// exchange rate `e`.
@@ -63,19 +78,29 @@ impl CostPushPrices {
         if let Some(indexation) = &self.indexation
             && sheet.inputs.array(indexation)?.find_axis(&rows.name).is_some()
         {
-            let idle =
-                "max(indexation > 0 and indexation < 1, $s) and min(is_fixed + is_import, $s)";
-            sheet.warn_where("indexation_without_link", idle, &[], |rows| {
-                format!(
-                    "the `indexation` of {rows} has no effect, as `links` ties it to no price \
+            let idle = "max(indexation_given and indexation > 0, $s) and min(is_fixed, $s) or \
+                        max(indexation < 1, $s) and min(is_import, $s)";
+            sheet.refuse(idle, &[], |rows| {
+                let message = format!(
+                    "the `indexation` of {rows} acts on nothing, as `links` ties it to no price \
                      index"
+                );
+                indexation.blame()(
+                    Diagnostic::new("conflicting_keys", message)
+                        .help("Link the row, or leave it out of `indexation`."),
                 )
             })?;
         }
-        sheet.listed("row_shock", self.shocks.as_ref(), std::slice::from_ref(rows), 1.0)?;
-        sheet.listed("cell_shock", self.sector_shocks.as_ref(), &dims, 1.0)?;
+        sheet.listed("row_shock", self.input_prices.as_ref(), std::slice::from_ref(rows), 1.0)?;
+        sheet.listed("cell_shock", self.sector_input_prices.as_ref(), &dims, 1.0)?;
         sheet.define("shock", "", "where(cell_shock_given, cell_shock, row_shock)")?;
-        read_exchange_rate(sheet, "e", self.exchange_rate.as_ref())
+        read_exchange_rate(sheet, "e", self.exchange_rate.as_ref())?;
+        let indices = [
+            ("row_shock", "input_prices"),
+            ("cell_shock", "sector_input_prices"),
+            ("e", "exchange_rate"),
+        ];
+        indices.into_iter().try_for_each(|(name, key)| warn_if_change(sheet, name, key))
     }
 
     /// Defines the outside prices `world` and `administered`, and the weights `cost`,
@@ -93,6 +118,7 @@ impl CostPushPrices {
                 None => sheet.constant(&weight, &format!("1 if listed in `{name}_prices`"), listed),
             };
             sheet.non_negative(&weight)?;
+            warn_if_change(sheet, name, &format!("{name}_prices"))?;
             let unused =
                 |cells| format!("the {name} price of {cells} has no weight, and so no effect");
             sheet.warn_where(

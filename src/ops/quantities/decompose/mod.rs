@@ -150,6 +150,11 @@ impl Op for Decompose {
             "blocks",
             "used with a factor that is an inverse",
         )?;
+        require_option(
+            self.inverse_form == InverseForm::EndStart || self.coefficients().is_some(),
+            "inverse_form",
+            "used with a factor that is an inverse",
+        )?;
         if self.model == Composition::Product {
             return require_option(
                 self.method != Sharing::Midpoint,

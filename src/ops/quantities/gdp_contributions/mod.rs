@@ -69,8 +69,8 @@ use crate::ops::{Input, Op, Output};
 ///   final_use: final_use
 ///   imported_flows: imported_inputs
 ///   imported_final_use: final_imports
-///   taxes: taxes_on_inputs
-///   final_taxes: taxes_on_final_use
+///   product_taxes: taxes_on_inputs
+///   final_product_taxes: taxes_on_final_use
 /// ```
 ///
 /// # References
@@ -93,12 +93,12 @@ pub struct GdpContributions {
     /// columns.
     imported_final_use: Option<Input>,
     /// Taxes less subsidies on all inputs, by industry or by product and industry.
-    taxes: Option<Input>,
+    product_taxes: Option<Input>,
     /// The same on final use, by use or by product and use.
-    final_taxes: Option<Input>,
-    /// The part of `taxes` that falls on imports, by product and industry.
+    final_product_taxes: Option<Input>,
+    /// The part of `product_taxes` that falls on imports, by product and industry.
     taxes_on_imports: Option<Input>,
-    /// The part of `final_taxes` that falls on imports, by product and use.
+    /// The part of `final_product_taxes` that falls on imports, by product and use.
     final_taxes_on_imports: Option<Input>,
     /// Value added at basic prices, by industry. By default what output leaves.
     value_added: Option<Input>,
@@ -181,6 +181,13 @@ impl Op for GdpContributions {
 
     fn validate(&self) -> Result<()> {
         BALANCE.stated(self.abs_tol, self.rel_tol)?;
+        let is_chosen = self.trade_deficit != Deficit::Exporters
+            || self.product_to_industry != Producers::MarketShare;
+        refuse_keys(
+            is_chosen && self.method == TaxMethod::Attribution,
+            "method",
+            "`trade_deficit` and `product_to_industry` act on nothing under `method: attribution`",
+        )?;
         refuse_keys(
             self.supply.is_some() && self.output.is_some(),
             "output",
@@ -191,8 +198,10 @@ impl Op for GdpContributions {
             "it needs `supply`, or `output` for a symmetric table",
         )?;
         require_keys(
-            self.taxes_on_imports.is_none() || (self.taxes.is_some() && self.final_taxes.is_some()),
-            "the taxes on imports are parts of `taxes` and `final_taxes`, so give those too",
+            self.taxes_on_imports.is_none()
+                || (self.product_taxes.is_some() && self.final_product_taxes.is_some()),
+            "the taxes on imports are parts of `product_taxes` and `final_product_taxes`, so give \
+             those too",
         )?;
         require_keys(
             self.taxes_on_imports.is_some() == self.final_taxes_on_imports.is_some(),
@@ -210,8 +219,8 @@ impl Model for GdpContributions {
             &self.output,
             &self.imported_flows,
             &self.imported_final_use,
-            &self.taxes,
-            &self.final_taxes,
+            &self.product_taxes,
+            &self.final_product_taxes,
             &self.taxes_on_imports,
             &self.final_taxes_on_imports,
             &self.value_added,

@@ -16,8 +16,8 @@ impl GdpContributions {
         tables: &SupplyUse,
     ) -> Result<bool> {
         let blocks = [
-            ("Tu", &self.taxes, "U"),
-            ("Ty", &self.final_taxes, "Y"),
+            ("Tu", &self.product_taxes, "U"),
+            ("Ty", &self.final_product_taxes, "Y"),
             ("Um", &self.imported_flows, "U"),
             ("Ym", &self.imported_final_use, "Y"),
         ];

@@ -37,7 +37,11 @@ impl<'a> Sheet<'a> {
         self.share_unit(&[Some(flows), Some(output)], &[])?;
         self.square("Z", flows)?;
         self.vector("x", output)?;
-        self.system_of_flows(flows)
+        let system = self.system_of_flows(flows)?;
+        if let Some(heavy) = system.solver.heavy_columns() {
+            self.audit.warn("no_value_added", format!("{heavy}, which leaves no value added"));
+        }
+        Ok(system)
     }
 
     /// Defines `A` from `Z` and `x`.

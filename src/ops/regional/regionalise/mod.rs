@@ -47,9 +47,9 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///   final_use: table.final_use
 ///   value_added: table.value_added
 ///   imports: table.imports
-///   taxes: table.taxes
+///   product_taxes: table.product_taxes
 ///   final_imports: table.final_imports
-///   final_taxes: table.final_taxes
+///   final_product_taxes: table.final_product_taxes
 ///   export_uses: [P6]
 ///   regional_output: output_by_county
 ///   regional_value_added: value_added_by_county
@@ -70,11 +70,11 @@ pub struct Regionalise {
     /// Imported inputs, on [sector].
     imports: Option<Input>,
     /// Net taxes on inputs, on [sector].
-    taxes: Option<Input>,
+    product_taxes: Option<Input>,
     /// Imports for final use, on [use].
     final_imports: Option<Input>,
     /// Net taxes on final use, on [use].
-    final_taxes: Option<Input>,
+    final_product_taxes: Option<Input>,
     /// The labels of the final uses that are foreign exports.
     export_uses: OneOrMany<String>,
     /// Output, on [sector, region].
@@ -106,9 +106,9 @@ impl Op for Regionalise {
         Output::new("output", "Output, on [region, sector]."),
         Output::new("value_added", "Value added, on [region, component, sector]."),
         Output::new("imports", "Imported inputs, on [region, sector]."),
-        Output::new("taxes", "Net taxes on inputs, on [region, sector]."),
+        Output::new("product_taxes", "Net taxes on inputs, on [region, sector]."),
         Output::new("final_imports", "Imports for final use, on [region, use]."),
-        Output::new("final_taxes", "Net taxes on final use, on [region, use]."),
+        Output::new("final_product_taxes", "Net taxes on final use, on [region, use]."),
         Output::new("exports", "Foreign exports, on [region, sector]."),
         Output::new(
             "local_use",
@@ -127,7 +127,7 @@ impl Op for Regionalise {
         // nothing.
         for (estimate, row, key) in [
             (&self.imported_final_use, &self.final_imports, "final_imports"),
-            (&self.tax_rates, &self.final_taxes, "final_taxes"),
+            (&self.tax_rates, &self.final_product_taxes, "final_product_taxes"),
         ] {
             if let (Some(estimate), None) = (estimate, row) {
                 return Err(estimate.blame()(Diagnostic::new(
@@ -151,9 +151,9 @@ impl Op for Regionalise {
         .map(Some);
         let optional = [
             &self.imports,
-            &self.taxes,
+            &self.product_taxes,
             &self.final_imports,
-            &self.final_taxes,
+            &self.final_product_taxes,
             &self.imported_final_use,
         ]
         .map(Option::as_ref);
@@ -249,7 +249,7 @@ impl Regionalise {
             "reorder(m * part, $r)",
         )?;
         sheet.define(
-            "taxes",
+            "product_taxes",
             "the national figure times the region's part",
             "reorder(p * part, $r)",
         )?;
@@ -267,7 +267,7 @@ impl Regionalise {
         )?;
         final_row(
             &mut sheet,
-            "final_taxes",
+            "final_product_taxes",
             "final_p",
             self.tax_rates.as_ref().map(|_| "t"),
             audit,
@@ -314,9 +314,9 @@ impl Regionalise {
         sheet.input("F", &self.regional_final_use, &[r, s.clone(), uses], &self.regional_output)?;
         for (name, input, dims) in [
             ("m", &self.imports, sectors),
-            ("p", &self.taxes, sectors),
+            ("p", &self.product_taxes, sectors),
             ("final_m", &self.final_imports, &by_use[1..]),
-            ("final_p", &self.final_taxes, &by_use[1..]),
+            ("final_p", &self.final_product_taxes, &by_use[1..]),
             ("M", &self.imported_final_use, &by_use),
         ] {
             match input {
@@ -333,10 +333,10 @@ fn verify_and_warn(sheet: &Worksheet, tolerance: Tolerance, audit: &mut Audit) -
     for (block, national) in [
         ("flows", "Z"),
         ("imports", "m"),
-        ("taxes", "p"),
+        ("product_taxes", "p"),
         ("value_added", "H"),
         ("final_imports", "final_m"),
-        ("final_taxes", "final_p"),
+        ("final_product_taxes", "final_p"),
     ] {
         sheet.verify(
             audit,
@@ -345,8 +345,8 @@ fn verify_and_warn(sheet: &Worksheet, tolerance: Tolerance, audit: &mut Audit) -
             tolerance,
         )?;
     }
-    let column =
-        "rename(sum(flows, $s), $s_as_supplier) + imports + taxes + sum(value_added, $component)";
+    let column = "rename(sum(flows, $s), $s_as_supplier) + imports + product_taxes + \
+                  sum(value_added, $component)";
     sheet.verify(
         audit,
         "each industry's column adds up to its output",

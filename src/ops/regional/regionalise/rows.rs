@@ -76,7 +76,7 @@ pub fn assemble(sheet: &mut Worksheet) -> Result<()> {
         &format!(
             "stack(row, imports={}, product_taxes={})",
             primary("imports", "final_imports"),
-            primary("taxes", "final_taxes")
+            primary("product_taxes", "final_product_taxes")
         ),
     )?;
     sheet.define("columns", "", "sum(product_rows, row, $r)")?;

@@ -72,7 +72,7 @@ impl IoTable {
         let (rows, columns, dims) = (&self.rows, &self.columns, table.dims());
         let row_lists = [
             ("imports", &rows.imports, Role::Imports),
-            ("taxes", &rows.taxes, Role::Taxes),
+            ("product_taxes", &rows.product_taxes, Role::Taxes),
             ("value_added", &rows.value_added, Role::ValueAdded),
             ("output", &rows.output, Role::Output),
             ("product_imports", &rows.product_imports, Role::ProductImports),

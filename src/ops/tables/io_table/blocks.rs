@@ -1,9 +1,14 @@
 //! The blocks of a table, each a sum over some of its cells, and the identities between them.
 
+use indexmap::IndexMap;
+
 use super::accounts::{Accounts, COLUMNS, ROWS, Role};
 use crate::data::{
     Array, Audit, Cell, Diagnostic, Dim, Labels, MISSING, Result, Term, cell_count, number,
 };
+
+const DOMESTIC_FLOWS: &str = "For domestic effects, read the publisher's table of domestic flows \
+                              (`stk_flow: DOM` at Eurostat).";
 
 /// For each label of a dimension, the rows or columns that it sums. A side without a dimension
 /// has one such list.
@@ -156,11 +161,22 @@ impl<'a> Blocks<'a> {
         [self.having(ROWS, Role::Imports), self.imported_rows().lines.concat()].concat()
     }
 
+    /// All rows that count below the products.
+    fn primary_rows(&self) -> Side {
+        let mut rows = IndexMap::from([
+            ("imports", self.import_rows()),
+            ("product_taxes", self.having(ROWS, Role::Taxes)),
+        ]);
+        let published = &self.table.dims()[ROWS].labels;
+        for row in self.having(ROWS, Role::ValueAdded) {
+            rows.entry(published.get(row)).or_default().push(row);
+        }
+        let labels = Labels::distinct(rows.keys().copied()).named(|label| published.name_of(label));
+        Side { dim: Some(Dim::new("component", labels)), lines: rows.into_values().collect() }
+    }
+
     fn inputs(&self) -> Block {
-        let primary = [self.having(ROWS, Role::Taxes), self.having(ROWS, Role::ValueAdded)];
-        self.by_user(
-            [self.sector_rows().lines.concat(), self.import_rows(), primary.concat()].concat(),
-        )
+        self.by_user([self.sector_rows().lines, self.primary_rows().lines].concat().concat())
     }
 
     /// The columns of intermediate and final use.
@@ -201,13 +217,21 @@ impl<'a> Blocks<'a> {
                 Block::of(components, self.sector_columns(self.sector.clone()))
                     .given_if(has_value_added)
             }
+            "primary_inputs" => {
+                Block::of(self.primary_rows(), self.sector_columns(self.sector.clone()))
+                    .given_if(has_value_added)
+            }
             "imports" => self.by_user(self.import_rows()).given_if(is_domestic),
-            "taxes" => self.by_user(self.having(ROWS, Role::Taxes)).given_if(has_value_added),
+            "product_taxes" => {
+                self.by_user(self.having(ROWS, Role::Taxes)).given_if(has_value_added)
+            }
             "final_imports" => {
                 Block::of(Side::summing(self.import_rows()), final_uses()).given_if(is_domestic)
             }
-            "final_taxes" => Block::of(Side::summing(self.having(ROWS, Role::Taxes)), final_uses())
-                .given_if(has_value_added),
+            "final_product_taxes" => {
+                Block::of(Side::summing(self.having(ROWS, Role::Taxes)), final_uses())
+                    .given_if(has_value_added)
+            }
             "product_imports" if lists_imports => Block::of(self.imported_rows(), self.uses()),
             "product_imports" => self.imports_in_flows().given_if(has_total_flows),
             "imported_flows" => Block::of(self.imported_rows(), users()).given_if(lists_imports),
@@ -223,11 +247,22 @@ impl<'a> Blocks<'a> {
         if !output.factor.is_nan() {
             let (output, imports) =
                 (output.complete(table)?, self.imports_in_flows().complete(table)?);
+            if imports.iter().any(|&imported| imported != 0.0) {
+                let text = format!(
+                    "The flows include imports, so multipliers from them count foreign output as \
+                     domestic. {DOMESTIC_FLOWS} Failing that, assume one import share for all \
+                     users of a product: flows * (1 - divide(product_imports, sum(flows, \
+                     to_sector) + sum(final_use, use), 0))."
+                );
+                audit.warn("total_flows", text);
+            }
             let supply =
                 output.iter().zip(imports).map(|(output, imports)| output + imports).collect();
             if self.accounts.hides_imports {
-                let text = "The table has no row of imports, so its flows are taken to include \
-                            them and its rows are not checked against output.";
+                let text = format!(
+                    "The table has no row of imports, so its flows are taken to include them and \
+                     its rows are not checked against output. {DOMESTIC_FLOWS}"
+                );
                 audit.warn("imports_unknown", text);
             } else {
                 identities.push(("intermediate and final use equal supply", used.clone(), supply));

@@ -38,6 +38,9 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// output is the sum of each column. An output that the table does not give is missing in every
 /// cell. Sectors are in the order of the rows.
 ///
+/// A table of total flows, which has imports by product, gives the warning `total_flows`: the
+/// models of domestic effects need domestic flows, and nothing in an array shows which it holds.
+///
 /// # Identities
 ///
 /// - Each row: intermediate use + final use = output + imports of the product (in a table of total
@@ -53,8 +56,21 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// table:
 ///   op: io_table
 ///   table: published
-///   rows: {imports: imp, taxes: tax, value_added: [wages, surplus], output: total}
+///   rows: {imports: imp, product_taxes: tax, value_added: [wages, surplus], output: total}
 ///   columns: {final_use: [households, exports], ignore: "total*"}
+/// uk: # a sheet of the Office for National Statistics, with subtotals among its rows and columns
+///   op: io_table
+///   table: ons_sheet
+///   rows:
+///     imports: Use of imported*
+///     product_taxes: Taxes less subsidies on products
+///     value_added: [D1, GOS & MI, D29-D39]
+///     output: P1
+///     ignore: [_T, Total intermediate*, GVA]
+///   columns:
+///     final_use: [P3 S13, P3 S14, P3 S15, P51G, P52, P53, P61*, P62]
+///     total_use: TU
+///     ignore: [_T, P3 S1]
 /// ```
 ///
 /// # Errors
@@ -118,7 +134,7 @@ struct RowRoles {
     /// Imported inputs, in a table of domestic flows.
     imports: Codes,
     /// Taxes less subsidies on products.
-    taxes: Codes,
+    product_taxes: Codes,
     /// The parts of value added, without their total.
     value_added: Codes,
     /// The row of output.
@@ -173,9 +189,17 @@ impl Op for IoTable {
         Output::new("output", "Output, on [sector]."),
         Output::new("value_added", "The parts of value added, on [component, sector]."),
         Output::new("imports", "Imported inputs of each sector, on [sector]."),
-        Output::new("taxes", "Net taxes on the products that each sector uses, on [sector]."),
+        Output::new(
+            "product_taxes",
+            "Net taxes on the products that each sector uses, on [sector].",
+        ),
+        Output::new(
+            "primary_inputs",
+            "All that closes the columns: `imports`, `product_taxes` and the parts of value \
+             added, on [component, sector].",
+        ),
         Output::new("final_imports", "Imports for final use, on [use]."),
-        Output::new("final_taxes", "Net taxes on products for final use, on [use]."),
+        Output::new("final_product_taxes", "Net taxes on products for final use, on [use]."),
         Output::new("product_imports", "Imports of each product, on [sector]."),
         Output::new("imported_flows", "Imported intermediate flows, on [sector, to_sector].")
             .costly(),

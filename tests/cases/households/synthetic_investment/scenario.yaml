@@ -12,11 +12,11 @@ steps:
     op: investment_bridge
     prior: seed
     product_totals: products[item='value']
-    taxes: products[item='taxes']
+    product_taxes: products[item='taxes']
     duties: products[item='duties']
     investor_totals: investors[item='value']
     duty_key: investors[item='duty_key']
 checks:
   bridge: {actual: investment, expected: expected_bridge, abs_tol: 1e-6, rel_tol: 1e-6}
   duties: {actual: investment.duties, expected: expected_duties, abs_tol: 1e-6, rel_tol: 1e-6}
-  taxes: {actual: investment.taxes, expected: expected_taxes, abs_tol: 1e-6, rel_tol: 1e-6}
+  taxes: {actual: investment.product_taxes, expected: expected_taxes, abs_tol: 1e-6, rel_tol: 1e-6}

@@ -14,9 +14,10 @@ steps:
     op: cost_push_prices
     flows: rename(flows[row=labels(price_rules, sector)], row, sector)
     primary_inputs: flows[row!=labels(price_rules, sector)]
+    output: sum(flows, row)
     links: {imports: import, product_taxes: input_cost, "wage*": consumer_prices, net_surplus: own_price, depreciation: investment_prices}
-    indexation: rename(pivot(rows, indexation, label), label, row)
-    shocks: rename(pivot(rows, shock, label), label, row)
+    indexation: rename(pivot(rows, indexation, label), label, row)[row!~'production_*']
+    input_prices: rename(pivot(rows, shock, label), label, row)
     consumption: domestic[basket='consumption']
     consumption_imports: baskets[row=['imports'], basket='consumption']
     investment: domestic[basket='investment']

@@ -21,9 +21,9 @@ steps:
     final_use: final_domestic
     imported_flows: use_imported
     imported_final_use: final_imported
-    taxes: tax_use_domestic + tax_use_imported
+    product_taxes: tax_use_domestic + tax_use_imported
     taxes_on_imports: tax_use_imported
-    final_taxes: tax_final_domestic + tax_final_imported
+    final_product_taxes: tax_final_domestic + tax_final_imported
     final_taxes_on_imports: tax_final_imported
     export_uses: [exports_eu, exports_non_eu]
   modified:
@@ -34,9 +34,9 @@ steps:
     final_use: final_domestic
     imported_flows: use_imported
     imported_final_use: final_imported
-    taxes: tax_use_domestic + tax_use_imported
+    product_taxes: tax_use_domestic + tax_use_imported
     taxes_on_imports: tax_use_imported
-    final_taxes: tax_final_domestic + tax_final_imported
+    final_product_taxes: tax_final_domestic + tax_final_imported
     final_taxes_on_imports: tax_final_imported
     export_uses: [exports_eu, exports_non_eu]
   improved:
@@ -47,9 +47,9 @@ steps:
     final_use: final_domestic
     imported_flows: use_imported
     imported_final_use: final_imported
-    taxes: tax_use_domestic + tax_use_imported
+    product_taxes: tax_use_domestic + tax_use_imported
     taxes_on_imports: tax_use_imported
-    final_taxes: tax_final_domestic + tax_final_imported
+    final_product_taxes: tax_final_domestic + tax_final_imported
     final_taxes_on_imports: tax_final_imported
     export_uses: [exports_eu, exports_non_eu]
   integrated:
@@ -60,9 +60,9 @@ steps:
     final_use: final_domestic
     imported_flows: use_imported
     imported_final_use: final_imported
-    taxes: tax_use_domestic + tax_use_imported
+    product_taxes: tax_use_domestic + tax_use_imported
     taxes_on_imports: tax_use_imported
-    final_taxes: tax_final_domestic + tax_final_imported
+    final_product_taxes: tax_final_domestic + tax_final_imported
     final_taxes_on_imports: tax_final_imported
     export_uses: [exports_eu, exports_non_eu]
 checks:

@@ -111,8 +111,8 @@ steps:
       imported_flows: use_imported
       imported_final_use: final_imported
       primary_industry: primary_industry
-      taxes: tax_use
-      final_taxes: tax_final
+      product_taxes: tax_use
+      final_product_taxes: tax_final
       value_added: value_added
       export_uses: [exports_eu, exports_non_eu]
     method: attribution

@@ -47,7 +47,7 @@ steps:
   table:
     op: io_table
     table: national
-    rows: {imports: imports, taxes: product_taxes, value_added: [compensation, other_production_taxes, operating_surplus]}
+    rows: {imports: imports, product_taxes: product_taxes, value_added: [compensation, other_production_taxes, operating_surplus]}
     columns: {final_use: [households, government, fixed_capital, inventories, exports_*]}
   imports: {op: compute, expr: "sum(import_matrix[use!~'exports_*'], use)"}
   mrio:
@@ -85,7 +85,7 @@ steps:
   by_ras: {op: interregional_trade, outflows: mrio.outflows, inflows: mrio.inflows, distance: distance, beta: decay}
   satellites:
     op: compute
-    expr: stack(measure, imports=mrio.imports, product_taxes=mrio.taxes, value_added=sum(mrio.value_added, component), employment=employment)
+    expr: stack(measure, imports=mrio.imports, product_taxes=mrio.product_taxes, value_added=sum(mrio.value_added, component), employment=employment)
   exports: {op: mrio_impact, flows: mrio, output: mrio.output, satellites: satellites, demand: demand}
   households:
     op: mrio_impact
@@ -94,7 +94,7 @@ steps:
     satellites: satellites
     spending: stack(to_region, capital=stack(use, households=100))
     final_use: mrio.final_use
-    leakage: rename(mrio.final_imports + mrio.final_taxes, region, to_region)
+    leakage: rename(mrio.final_imports + mrio.final_product_taxes, region, to_region)
   same_coefficients: {op: mrio_impact, flows: mrio, output: mrio.output, demand: demand, coefficients: "`exports/model`.coefficients"}
   nation: {op: leontief, flows: table, output: table.output, satellites: "sum(satellites, region)"}
 checks:
@@ -106,7 +106,7 @@ checks:
   06_intermediate_total: {actual: "`mrio/output` - `mrio/value_added`", expected: e06, abs_tol: 1e-6, rel_tol: 0}
   07_final_use: {actual: "`mrio/mrio/regions`.final_use", expected: e07, abs_tol: 1e-6, rel_tol: 0}
   08_final_imports: {actual: "mrio.final_imports", expected: e08, abs_tol: 1e-6, rel_tol: 0}
-  09_final_taxes: {actual: "mrio.final_taxes", expected: e09, abs_tol: 1e-6, rel_tol: 0}
+  09_final_taxes: {actual: "mrio.final_product_taxes", expected: e09, abs_tol: 1e-6, rel_tol: 0}
   10_net_exports: {actual: "mrio.net_exports", expected: e10, abs_tol: 1e-6, rel_tol: 0}
   11_regional_tables: {actual: "mrio.tables", expected: e11, abs_tol: 1e-6, rel_tol: 0}
   12_ratios: {actual: "mrio.ratios", expected: e12, abs_tol: 1e-6, rel_tol: 0}

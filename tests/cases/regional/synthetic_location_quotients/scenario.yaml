@@ -1,9 +1,9 @@
 mezo: 1
 name: synthetic_location_quotients
-params: {method: flq, cap: before, case: $method}
+params: {method: flq, cap: before, delta: 0.3, case: $method}
 variants:
-  slq: {method: slq}
-  cilq: {method: cilq}
+  slq: {method: slq, delta: }
+  cilq: {method: cilq, delta: }
   aflq: {method: aflq}
   aflq_cap_after: {method: aflq, cap: after, case: aflq_cap_after}
 sources:
@@ -14,7 +14,7 @@ sources:
   lambda: {file: expected_lambda.csv, rows: [region]}
   slq: {file: expected_slq.csv, rows: [sector], columns: [region]}
 steps:
-  regional: {op: location_quotient, coefficients: national, indicator: employment, method: $method, aflq_cap: $cap, delta: 0.3}
+  regional: {op: location_quotient, coefficients: national, indicator: employment, method: $method, aflq_cap: $cap, delta: $delta}
 checks:
   coefficients: {actual: "regional", expected: coefficients, abs_tol: 1e-6, rel_tol: 0}
   multipliers: {actual: "regional.multipliers", expected: multipliers, abs_tol: 1e-6, rel_tol: 0}

@@ -9,7 +9,7 @@ steps:
   table:
     op: io_table
     table: national
-    rows: {imports: imports, taxes: product_taxes, value_added: [compensation, other_production_taxes, operating_surplus]}
+    rows: {imports: imports, product_taxes: product_taxes, value_added: [compensation, other_production_taxes, operating_surplus]}
     columns: {final_use: [households, government, fixed_capital, inventories, exports_*]}
   output: {op: regional_allocate, total: table.output, key: employment}
   value_added: {op: regional_allocate, total: "sum(table.value_added, component)", key: employment}
@@ -25,9 +25,9 @@ steps:
     final_use: table.final_use
     value_added: table.value_added
     imports: table.imports
-    taxes: table.taxes
+    product_taxes: table.product_taxes
     final_imports: table.final_imports
-    final_taxes: table.final_taxes
+    final_product_taxes: table.final_product_taxes
     export_uses: [exports_eu, exports_non_eu]
     regional_output: output
     regional_value_added: value_added

@@ -17,5 +17,5 @@ checks:
   final_uses_are_counted_once: {actual: "sum(table.final_use, sector)", expected: final_use}
   value_added_is_counted_once: {actual: "sum(table.value_added, sector)", expected: value_added}
   imports: {actual: sum(table.imports) + sum(table.final_imports), expected: 60}
-  taxes: {actual: sum(table.taxes) + sum(table.final_taxes), expected: 25}
+  taxes: {actual: sum(table.product_taxes) + sum(table.final_product_taxes), expected: 25}
   parts_are_counted: {actual: finest.output, expected: finest_output}
