@@ -92,13 +92,12 @@ impl Scenario {
                 offline: self.offline,
                 ..RunOptions::default()
             };
-            let project::Finished { record, errors, outputs } =
+            let project::Finished { record, errors, warnings, outputs } =
                 project.run(&options, &Unobserved)?;
             if !errors.is_empty() {
                 return Err(Failure::Failed(errors));
             }
-            let warnings = record
-                .warnings()
+            let warnings = warnings
                 .iter()
                 .map(|warning| format!("{}: {}", warning.subject, warning.message))
                 .collect();

@@ -21,7 +21,7 @@ sources:
   elasticities: {file: data/elasticities.csv, rows: [sector], columns: [name], cite: Synthetic}
   factor_quantity: {file: data/factor_quantity.csv, rows: [factor], columns: [sector], cite: Synthetic}
   income_elasticities: {values: {agriculture: 0.5, industry: 1, services: 1.4}, rows: [sector], cite: Synthetic}
-  survey: {file: data/survey.csv, cite: Synthetic}
+  survey: {file: data/survey.csv, confidential: false, cite: Synthetic}
   bridge: {file: data/bridge.csv, rows: [sector], columns: [item], cite: Synthetic}
 
 steps:

@@ -11,7 +11,7 @@ use crate::data::{Diagnostic, text};
 use crate::ops::Verdict;
 use crate::project::{Failure, Finished, Project, RunOptions};
 use crate::scenario::BASE;
-use crate::store::{ErrorRecord, Kind, RunRecord, Status, VariantRecord};
+use crate::store::{ErrorRecord, Kind, Status, VariantRecord};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +20,7 @@ pub struct Arguments {
     /// The folder for reports and exports [default: outputs/<name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Run every step, even those with a stored result
+    /// Run every step and fetch every download, whatever is stored
     #[arg(long)]
     force: bool,
     /// Use the last download of each source instead of the network
@@ -50,16 +50,13 @@ pub fn run(
         .and_then(|project| Ok(project.run(&options, terminal)?));
     terminal.clear();
     let printed = match &finished {
-        Ok(finished) if json => print_json(
-            out,
-            &outcome_json(Some(&finished.record), &finished.errors, &finished.outputs),
-        ),
-        Err(failure) if json => print_json(out, &outcome_json(None, failure.errors(), &[])),
+        Ok(finished) if json => print_json(out, &outcome_json(Some(finished), &finished.errors)),
+        Err(failure) if json => print_json(out, &outcome_json(None, failure.errors())),
         Ok(finished) => print_summary(finished, out),
         Err(_) => Ok(()),
     };
-    let Finished { record, errors, .. } = finished?;
-    for warning in record.warnings() {
+    let Finished { record, errors, warnings, .. } = finished?;
+    for warning in warnings {
         terminal.warning(&warning.code, &format!("{}: {}", warning.subject, warning.message));
     }
     match printed {
@@ -80,7 +77,9 @@ pub fn tasks_json(variants: &[VariantRecord], kind: Kind) -> Vec<Value> {
     listed.collect()
 }
 
-fn outcome_json(record: Option<&RunRecord>, errors: &[Diagnostic], outputs: &[PathBuf]) -> Value {
+fn outcome_json(finished: Option<&Finished>, errors: &[Diagnostic]) -> Value {
+    let record = finished.map(|finished| &finished.record);
+    let outputs = finished.iter().flat_map(|finished| &finished.outputs);
     let variants = record.map_or(&[][..], |record| &record.variants);
     let checks = record.iter().flat_map(|record| record.tasks(Kind::Check)).map(|(variant, name, task)| {
         let worst = Verdict::of(&task.audit).and_then(|verdict| verdict.comparison);
@@ -95,9 +94,9 @@ fn outcome_json(record: Option<&RunRecord>, errors: &[Diagnostic], outputs: &[Pa
         "sources": tasks_json(variants, Kind::Source),
         "steps": tasks_json(variants, Kind::Step),
         "checks": checks.collect::<Vec<_>>(),
-        "warnings": record.map(RunRecord::warnings).unwrap_or_default(),
+        "warnings": finished.map_or(&[][..], |finished| &finished.warnings),
         "errors": errors.iter().map(ErrorRecord::from).collect::<Vec<_>>(),
-        "outputs": outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        "outputs": outputs.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
     })
 }
 
@@ -107,7 +106,7 @@ pub fn in_variant(name: &str, variant: &str) -> String {
 }
 
 fn print_summary(
-    Finished { record, errors, outputs }: &Finished,
+    Finished { record, errors, outputs, .. }: &Finished,
     out: &mut dyn Write,
 ) -> std::io::Result<()> {
     let ran = record.tasks(Kind::Step).filter(|(_, _, task)| task.status == Status::Ran);

@@ -6,7 +6,7 @@ use super::arguments::ScenarioArguments;
 use super::{Outcome, Terminal};
 use crate::audit::PastRun;
 use crate::engine::{Replay, Session};
-use crate::project::{self, Failure, History, Project};
+use crate::project::{self, Failure, Project};
 use crate::scenario::Pipeline;
 use crate::store::Store;
 
@@ -39,11 +39,8 @@ impl SubjectArguments {
             let pipeline = project.scenario.variants
                 [project.scenario.variant_index(variant).map_err(Failure::invalid)?]
             .clone();
-            return look(
-                &project.session(&History::default(), self.offline, terminal),
-                pipeline,
-                None,
-            );
+            let history = project.history(terminal);
+            return look(&project.session(&history, self.offline, terminal), pipeline, None);
         };
         let store = Store::open(store)?;
         let record = store

@@ -8,10 +8,12 @@ use super::subject::SubjectArguments;
 use super::{DONE, Outcome, Terminal, print_json};
 use crate::audit::{Limits, Node, NodeKind, Tracer};
 use crate::data::{number, text};
+use crate::engine::Observer;
 use crate::project::Failure;
 
 /// Without `--depth` the tree is kept to a few screens.
 const CELLS_BY_DEFAULT: usize = 30;
+const NODES_BY_DEFAULT: usize = 300;
 const MOST_CELLS: usize = 20_000;
 const MOST_DEPTH: usize = 300;
 
@@ -59,14 +61,22 @@ pub fn trace(
             return Ok(DONE);
         };
         let view = pipeline.add_view(cell).map_err(Failure::Invalid)?;
-        let cells = if arguments.depth.is_some() { MOST_CELLS } else { CELLS_BY_DEFAULT };
+        let (cells, nodes) = match arguments.depth {
+            Some(_) => (MOST_CELLS, usize::MAX),
+            None => (CELLS_BY_DEFAULT, NODES_BY_DEFAULT),
+        };
         let limits = Limits {
             depth: arguments.depth.unwrap_or(MOST_DEPTH).min(MOST_DEPTH),
             width: arguments.width.max(1),
             cells,
+            nodes,
         };
-        let tree = Tracer::new(session, &pipeline, replay).trace(&view, limits)?;
+        let tracer = Tracer::new(session, &pipeline, replay);
+        let tree = tracer.trace(&view, limits)?;
         terminal.clear();
+        if let Some(warning) = session.last_good.and_then(|run| tracer.departure_from(run)) {
+            terminal.warn(&warning);
+        }
         match arguments.json {
             true => print_json(out, &tree)?,
             false => Printer { out, described: HashSet::new() }.print(&tree, "", "")?,

@@ -152,17 +152,8 @@ impl Array {
         self.dims.iter().position(|dim| dim.name == name)
     }
 
-    /// The position of the dimension `name`, or an error with the nearest name.
     pub fn axis(&self, name: &str) -> Result<usize> {
-        self.find_axis(name).ok_or_else(|| {
-            let message = format!("there is no dimension `{name}` in {}", dim_names(&self.dims));
-            Diagnostic::unknown(
-                "unknown_dimension",
-                message,
-                name,
-                self.dims.iter().map(|d| &d.name),
-            )
-        })
+        super::axis_of(&self.dims, name)
     }
 
     pub fn dim(&self, name: &str) -> Result<&Dim> {
@@ -191,6 +182,11 @@ impl Array {
     /// The largest size of a finite cell, or 0.
     pub fn largest(&self) -> f64 {
         self.values.iter().filter(|value| value.is_finite()).fold(0.0, |most, v| v.abs().max(most))
+    }
+
+    /// Whether no cell is missing or infinite.
+    pub fn is_finite(&self) -> bool {
+        self.first_where(|value| !value.is_finite()).is_none()
     }
 
     /// Fails on a missing cell. `what` names the array in the error.
@@ -226,7 +222,7 @@ impl Array {
 
     /// Blocks without an early exit let the compiler vectorise the search.
     fn first_where(&self, test: impl Fn(f64) -> bool + Sync) -> Option<usize> {
-        const BLOCK: usize = 1 << 16;
+        const BLOCK: usize = super::walk::CELLS_PER_TASK;
         let any = |block: &[f64]| block.iter().fold(false, |any, &value| any | test(value));
         let start = self.values.par_chunks(BLOCK).position_first(any)? * BLOCK;
         self.values[start..].iter().position(|&value| test(value)).map(|at| start + at)

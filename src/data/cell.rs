@@ -85,7 +85,7 @@ impl fmt::Display for Cell {
         if self.is_empty() {
             return Ok(());
         }
-        let pair = |(dim, label): (&str, &str)| format!("{dim}='{}'", label.replace('\'', "''"));
+        let pair = |(dim, label): (&str, &str)| format!("{dim}={}", super::text::quoted(label));
         write!(f, "[{}]", self.iter().map(pair).collect::<Vec<_>>().join(", "))
     }
 }

@@ -119,6 +119,13 @@ pub struct Dim {
     pub labels: Labels,
 }
 
+/// Its name, so that dimensions can stand where names are asked for.
+impl AsRef<str> for Dim {
+    fn as_ref(&self) -> &str {
+        &self.name
+    }
+}
+
 impl Dim {
     pub fn new(name: impl Into<String>, labels: Labels) -> Dim {
         Dim { name: name.into(), labels }
@@ -189,6 +196,14 @@ impl Dim {
             self.name
         ))
     }
+}
+
+/// The position of the dimension `name`, or an error with the nearest name.
+pub fn axis_of(dims: &[Dim], name: &str) -> Result<usize> {
+    dims.iter().position(|dim| dim.name == name).ok_or_else(|| {
+        let message = format!("there is no dimension `{name}` in {}", dim_names(dims));
+        Diagnostic::unknown("unknown_dimension", message, name, dims)
+    })
 }
 
 /// "[region, sector]", for messages.

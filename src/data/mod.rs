@@ -9,12 +9,14 @@ mod diagnostic;
 mod labels;
 pub mod memory;
 pub mod number;
+mod reduce;
 mod reshape;
 mod selection;
 mod table;
 pub mod text;
 mod tolerance;
 mod value;
+mod walk;
 mod working;
 pub mod written;
 
@@ -22,10 +24,11 @@ pub use array::{Array, MISSING, cell_count, common_unit, room_for};
 pub use audit::{Audit, Identity, Level};
 pub use cell::Cell;
 pub use diagnostic::{Diagnostic, Place, Result, Script, Span};
-pub use labels::{Dim, Labels, dim_names};
-pub use reshape::Walk;
+pub use labels::{Dim, Labels, axis_of, dim_names};
+
 pub use selection::Selection;
 pub use table::{Column, Table};
 pub use tolerance::Tolerance;
 pub use value::Value;
+pub use walk::Walk;
 pub use working::{Holder, Term, Working};

@@ -60,6 +60,11 @@ impl Total {
         self.sum = sum;
     }
 
+    pub fn joined(mut self, other: Total) -> Total {
+        self.add(other.sum);
+        Total { lost: self.lost + other.lost, ..self }
+    }
+
     #[inline]
     pub fn value(self) -> f64 {
         if self.sum.is_finite() { self.sum + self.lost } else { self.sum }

@@ -1,85 +1,7 @@
-//! Rearranging arrays by label: aligning, broadcasting, selecting, summing and stacking.
-//! All of it is one walk over a grid of offsets.
+//! Rearranging arrays by label: aligning, broadcasting, selecting and stacking.
 
-use super::number::Total;
-use super::{Array, Diagnostic, Dim, Labels, Result, common_unit, dim_names, room_for};
-
-/// A way through one array's values in the cell order of another: for each dimension of that
-/// other, what each of its labels adds to the offset.
-pub struct Walk(Vec<Vec<usize>>);
-
-impl Walk {
-    /// Through an array over `from`, in the order of `onto`, repeating it along the dimensions
-    /// it lacks. `sides` name `onto` and `from` in the error.
-    pub fn broadcasting(from: &[Dim], onto: &[Dim], sides: [&str; 2]) -> Result<Walk> {
-        if let Some(extra) = from.iter().find(|dim| onto.iter().all(|o| o.name != dim.name)) {
-            let message = format!(
-                "{} has the dimension `{}`, which is not among {} of {}",
-                sides[1],
-                extra.name,
-                dim_names(onto),
-                sides[0]
-            );
-            return Err(Diagnostic::new("dimensions_mismatch", message).help(RENAME_ADVICE));
-        }
-        let strides = strides(from);
-        let steps = onto.iter().map(|dim| match from.iter().position(|d| d.name == dim.name) {
-            None => Ok(vec![0; dim.len()]),
-            Some(axis) => {
-                let positions = dim.positions_in(&from[axis], sides)?;
-                Ok(positions.into_iter().map(|at| at * strides[axis]).collect())
-            }
-        });
-        Ok(Walk(steps.collect::<Result<_>>()?))
-    }
-
-    /// Through the cells of `dims` that lie at the given positions of each dimension.
-    pub fn selecting(dims: &[Dim], positions: Vec<Vec<usize>>) -> Walk {
-        let scaled = |(positions, stride): (Vec<usize>, usize)| {
-            positions.into_iter().map(|at| at * stride).collect()
-        };
-        Walk(positions.into_iter().zip(strides(dims)).map(scaled).collect())
-    }
-
-    #[inline]
-    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
-        let Some((last, outer)) = self.0.split_last() else { return visit(0) };
-        if self.0.iter().any(Vec::is_empty) {
-            return;
-        }
-        let mut counters = vec![0; outer.len()];
-        loop {
-            let base: usize = outer.iter().zip(&counters).map(|(steps, &at)| steps[at]).sum();
-            last.iter().for_each(|step| visit(base + step));
-            let Some(axis) = (0..outer.len()).rfind(|&a| counters[a] + 1 < outer[a].len()) else {
-                return;
-            };
-            counters[axis] += 1;
-            counters[axis + 1..].fill(0);
-        }
-    }
-
-    pub fn offsets(&self) -> Vec<usize> {
-        self.collect(|offset| offset)
-    }
-
-    pub fn gather(&self, values: &[f64]) -> Vec<f64> {
-        self.collect(|offset| values[offset])
-    }
-
-    fn collect<T>(&self, item: impl Fn(usize) -> T) -> Vec<T> {
-        let mut items = Vec::with_capacity(self.0.iter().map(Vec::len).product());
-        self.for_each(|offset| items.push(item(offset)));
-        items
-    }
-}
-
-const RENAME_ADVICE: &str = "Dimensions are matched by name. Name them alike in the sources' \
-    `rows` and `columns`, use rename(x, old, new), or sum over the extra one.";
-
-fn strides(dims: &[Dim]) -> Vec<usize> {
-    (0..dims.len()).map(|axis| dims[axis + 1..].iter().map(Dim::len).product()).collect()
-}
+use super::walk::RENAME_ADVICE;
+use super::{Array, Diagnostic, Dim, Labels, Result, Walk, common_unit, dim_names, room_for};
 
 impl Array {
     /// This array in the order of `dims`, repeated along those it lacks; not copied if it is in
@@ -210,28 +132,6 @@ impl Array {
         Walk::selecting(&dims, positions)
             .for_each(|at| values[at] = *common.next().unwrap_or(&fill));
         self.rebuilt(dims, values)
-    }
-
-    /// Folds the cells that differ only in the named dimensions, and gives the dimensions left.
-    pub fn fold_over<S: AsRef<str>, T: Clone>(
-        &self,
-        names: &[S],
-        start: T,
-        mut add: impl FnMut(&mut T, f64),
-    ) -> Result<(Vec<Dim>, Vec<T>)> {
-        names.iter().try_for_each(|name| self.axis(name.as_ref()).map(drop))?;
-        let kept = self.dims_except(names);
-        let mut folded = vec![start; room_for(&kept)?];
-        let (values, mut next) = (self.values(), 0..);
-        Walk::broadcasting(&kept, self.dims(), ["the array"; 2])?
-            .for_each(|at| add(&mut folded[at], values[next.next().unwrap_or_default()]));
-        Ok((kept, folded))
-    }
-
-    /// Sums over the named dimensions. A missing cell makes its sum missing.
-    pub fn sum_over<S: AsRef<str>>(&self, names: &[S]) -> Result<Array> {
-        let (dims, totals) = self.fold_over(names, Total::default(), Total::add)?;
-        self.rebuilt(dims, totals.into_iter().map(Total::value).collect())
     }
 
     /// Puts one array for each label of `dim` along it, as the new first dimension.

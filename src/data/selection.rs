@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::written::OneOrMany;
-use super::{Diagnostic, Dim, Labels, Result, Walk, dim_names};
+use super::{Diagnostic, Dim, Labels, Result, Walk, axis_of};
 
 /// A label or a list of labels for each of some dimensions; the other dimensions are taken whole.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -17,15 +17,7 @@ impl Selection {
     pub fn offsets(&self, dims: &[Dim]) -> Result<Vec<usize>> {
         let mut positions: Vec<Vec<usize>> = dims.iter().map(|d| (0..d.len()).collect()).collect();
         for (name, labels) in &self.0 {
-            let axis = dims.iter().position(|dim| &dim.name == name).ok_or_else(|| {
-                let message = format!("there is no dimension `{name}` in {}", dim_names(dims));
-                Diagnostic::unknown(
-                    "unknown_dimension",
-                    message,
-                    name,
-                    dims.iter().map(|d| &d.name),
-                )
-            })?;
+            let axis = axis_of(dims, name)?;
             if labels.is_empty() {
                 let message = format!("no label of `{name}` is chosen");
                 return Err(Diagnostic::new("empty_selection", message).help("List one at least."));

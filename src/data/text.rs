@@ -51,6 +51,11 @@ pub fn join_up_to(phrases: impl IntoIterator<Item = String>, most: usize) -> Str
     }
 }
 
+/// A label as an expression writes it.
+pub fn quoted(label: &str) -> String {
+    format!("'{}'", label.replace('\'', "''"))
+}
+
 /// "1 cell", "2 cells".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -43,6 +43,18 @@ pub enum Working {
     Derived(Vec<Term>),
 }
 
+impl Working {
+    /// The terms directly under it.
+    pub fn terms_mut(&mut self) -> &mut [Term] {
+        use Working::*;
+        match self {
+            Sum(terms) | Product(terms) | Function(_, terms) | Derived(terms) => terms,
+            Quotient(pair) => &mut pair[..],
+            Constant | Cell(..) | Records(..) | Whole(_) => &mut [],
+        }
+    }
+}
+
 impl Term {
     pub fn new(value: f64, working: Working) -> Term {
         Term { label: String::new(), value, working }

@@ -4,6 +4,7 @@
 //! is used only when the server confirms it, or under `--offline`, which warns.
 
 use std::io::Read;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -11,13 +12,15 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use ureq::Agent;
-use ureq::tls::TlsConfig;
+use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 
+use super::{Mode, Session};
 use crate::data::{Audit, Diagnostic, Result, text};
 use crate::formats::{self, Reply, SourceSpec};
 use crate::ops::Progress;
-use crate::store::{Digest, Shelf, Snapshot, Store};
+use crate::store::{Digest, Shelf, Snapshot};
 
+const ROOTS_VARIABLE: &str = "SSL_CERT_FILE";
 const MOST_BYTES: u64 = 8 << 30;
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 /// A queued request is given up after this many time-outs.
@@ -56,10 +59,10 @@ pub fn address(spec: &SourceSpec) -> String {
 
 pub fn fetch(
     spec: &SourceSpec,
-    store: &Store,
-    offline: bool,
+    session: &Session,
     progress: Progress,
 ) -> Result<(Snapshot, Audit)> {
+    let (store, offline) = (session.store, session.offline);
     let (address, mut audit) = (address(spec), Audit::default());
     let key = Digest::of(address.as_bytes());
     let last: Option<LastDownload> = store.recall(Shelf::Downloads, &key);
@@ -80,10 +83,12 @@ pub fn fetch(
         );
         return Ok((last.snapshot, audit));
     }
-    let client = Client::new(spec, &address, progress);
+    let client = Client::new(spec, &address, progress)?;
     let none = Validators::default();
+    // A server may vouch for a stale copy, as when a file is replaced by one with an older date.
+    let known = last.as_ref().filter(|_| session.mode != Mode::Force);
     let answer =
-        client.download(last.as_ref().map_or(&none, |last| &last.validators)).map_err(|cause| {
+        client.download(known.map_or(&none, |last| &last.validators)).map_err(|cause| {
             let fallback = received
                 .map(|time| format!(" To go on with the download of {time}, use --offline."));
             Diagnostic::new("download_failed", format!("cannot download {address}: {cause}")).help(
@@ -135,17 +140,15 @@ struct Client<'a> {
 }
 
 impl<'a> Client<'a> {
-    fn new(spec: &'a SourceSpec, address: &'a str, progress: Progress<'a>) -> Client<'a> {
+    fn new(spec: &'a SourceSpec, address: &'a str, progress: Progress<'a>) -> Result<Client<'a>> {
         let timeout = Duration::from_secs_f64(spec.timeout.unwrap_or(60.0));
         #[expect(
             deprecated,
             reason = "ring lacks post-quantum key exchange, and the data are public"
         )]
         let cryptography = Arc::new(rustls::crypto::ring::default_provider());
+        let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography);
         let config = Agent::config_builder()
-            .tls_config(
-                TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography).build(),
-            )
             .user_agent(concat!("mezo/", env!("CARGO_PKG_VERSION")))
             .http_status_as_error(false)
             .timeout_resolve(Some(timeout))
@@ -155,9 +158,9 @@ impl<'a> Client<'a> {
         // Plain HTTP is only ever to this machine, which no proxy can reach.
         let config = match address.starts_with("http:") {
             true => config.proxy(None),
-            false => config.https_only(true),
+            false => config.https_only(true).tls_config(tls.root_certs(trusted_roots()?).build()),
         };
-        Client { agent: config.build().new_agent(), address, spec, timeout, progress }
+        Ok(Client { agent: config.build().new_agent(), address, spec, timeout, progress })
     }
 
     /// Tries until it succeeds, fails for good or runs out of retries; the error is the cause.
@@ -292,9 +295,9 @@ impl<'a> Client<'a> {
                 passing("the reply was cut off".to_owned())
             }
             // This is how a certificate that cannot be trusted is reported.
-            ureq::Error::Io(error) if error.kind() == InvalidData => {
-                Failure::Lasting(error.to_string())
-            }
+            ureq::Error::Io(error) if error.kind() == InvalidData => Failure::Lasting(format!(
+                "{error}; if your network signs its own certificates, name their file in {ROOTS_VARIABLE}"
+            )),
             ureq::Error::Io(error) => passing(error.to_string()),
             ureq::Error::ConnectionFailed
             | ureq::Error::HostNotFound
@@ -302,6 +305,25 @@ impl<'a> Client<'a> {
             _ => Failure::Lasting(error.to_string()),
         }
     }
+}
+
+/// Mozilla's list, unless an office's network signs its own certificates.
+fn trusted_roots() -> Result<RootCerts> {
+    let file = std::env::var_os(ROOTS_VARIABLE).filter(|file| !file.is_empty());
+    let Some(file) = file.map(PathBuf::from) else { return Ok(RootCerts::WebPki) };
+    let text = std::fs::read(&file)
+        .map_err(|error| Diagnostic::io("read", &file, &error).context(ROOTS_VARIABLE))?;
+    let certificates = parse_pem(&text).filter_map(|item| match item {
+        Ok(PemItem::Certificate(certificate)) => Some(certificate),
+        _ => None,
+    });
+    let certificates: Vec<_> = certificates.collect();
+    if certificates.is_empty() {
+        let message = format!("{ROOTS_VARIABLE}: {} holds no certificate", file.display());
+        return Err(Diagnostic::new("invalid_file", message)
+            .help("Name a PEM file, whose entries start with -----BEGIN CERTIFICATE-----."));
+    }
+    Ok(RootCerts::new_with_certs(&certificates))
 }
 
 /// The key and the state of a queued request.

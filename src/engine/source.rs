@@ -52,7 +52,7 @@ impl Session<'_> {
         let known = lock(&self.snapshots).get(&location).cloned();
         let (snapshot, audit, bytes) = match (known, path) {
             (Some((snapshot, audit)), _) => (snapshot, audit, None),
-            (None, None) => download::fetch(spec, self.store, self.offline, progress)
+            (None, None) => download::fetch(spec, self, progress)
                 .map(|(snapshot, audit)| (snapshot, audit, None))?,
             (None, Some(path)) => {
                 let file = self.folder.join(path);

@@ -78,7 +78,14 @@ impl<'a> Walk<'a> {
             Verdict::of(&record.audit).filter(|_| record.kind == Kind::Check && error.is_none())
         {
             record.reason = verdict.message.to_owned();
-            let help = "Find the cause with `mezo show` and `mezo trace`. `severity: warn` lets the run go on.";
+            let help = match task.targets().any(|target| target.previous) {
+                true => {
+                    "See the revision with `mezo diff SCENARIO last ID`, where ID is this run. `--accept-changes` publishes it."
+                }
+                false => {
+                    "Find the cause with `mezo show` and `mezo trace`. `severity: warn` lets the run go on."
+                }
+            };
             error = (!verdict.passed)
                 .then(|| Diagnostic::new("check_failed", verdict.message).help(help));
         }

@@ -1,9 +1,13 @@
 //! Cell-by-cell arithmetic and reductions, with their rules for labels, units and missing cells.
 
+use std::array::from_fn;
+
 use super::functions::{Cellwise, Reduction};
 use super::syntax::Operator;
-use crate::data::number::{self, Total};
-use crate::data::{Array, Cell, Diagnostic, Dim, MISSING, Result, common_unit, text};
+use crate::data::number;
+use crate::data::{
+    Array, Cell, Diagnostic, Dim, MISSING, Result, Walk, common_unit, room_for, text,
+};
 
 /// An evaluated operand with its text, for messages.
 #[derive(Clone)]
@@ -123,8 +127,7 @@ impl Cellwise {
             _ => None,
         };
         let unused = Operand { array: Array::scalar(0.0), text: String::new() };
-        let padded: [Operand; 3] =
-            std::array::from_fn(|at| operands.get(at).unwrap_or(&unused).clone());
+        let padded: [Operand; 3] = from_fn(|at| operands.get(at).unwrap_or(&unused).clone());
         let fault = |values: [f64; 3], cell: &Cell| {
             let values: Vec<String> =
                 values[..operands.len()].iter().map(|&v| number::seen(v)).collect();
@@ -142,28 +145,26 @@ fn unit_of(operands: &[Operand]) -> Result<Option<String>> {
 /// infinite although all are finite, is a `fault`.
 fn combine<const N: usize>(
     operands: &[Operand; N],
-    f: impl Fn([f64; N]) -> f64,
+    f: impl Fn([f64; N]) -> f64 + Sync,
     fault: impl Fn([f64; N], &Cell) -> Diagnostic,
 ) -> Result<Array> {
     let dims = joint_dims(operands)?;
-    let count = crate::data::room_for(&dims)?;
-    let spread = |operand: &Operand| match operand.array.dims() {
-        [] => Ok(operand.array.clone()),
-        _ => operand.array.broadcast(&dims, ["the result", &operand.text]),
-    };
-    let spread: Vec<Array> = operands.iter().map(spread).collect::<Result<_>>()?;
-    let columns: [&[f64]; N] = std::array::from_fn(|at| spread[at].values());
-    let arguments = |at: usize| columns.map(|values| values[at.min(values.len() - 1)]);
-    let values: Vec<f64> = (0..count).map(|at| f(arguments(at))).collect();
-    for (at, value) in values.iter().enumerate().filter(|(_, value)| !value.is_finite()) {
-        let given = arguments(at);
-        let excused = |v: &f64| v.is_nan() || (value.is_infinite() && v.is_infinite());
-        if !given.iter().any(excused) {
-            return Err(fault(given, &Cell::at(&dims, at)));
+    room_for(&dims)?;
+    let walk = |of: &Operand| Walk::broadcasting(of.array.dims(), &dims, ["the result", &of.text]);
+    let walks: Vec<Walk> = operands.iter().map(walk).collect::<Result<_>>()?;
+    let values = Walk::combine(from_fn(|at| (&walks[at], operands[at].array.values())), f);
+    let result = Array::new(dims, values)?;
+    if !result.is_finite() {
+        let cells = result.values().iter().enumerate();
+        for (at, value) in cells.filter(|(_, value)| !value.is_finite()) {
+            let given = from_fn(|of| operands[of].array.values()[walks[of].offset_of(at)]);
+            let excused = |v: &f64| v.is_nan() || (value.is_infinite() && v.is_infinite());
+            if !given.iter().any(excused) {
+                return Err(fault(given, &result.cell(at)));
+            }
         }
     }
-    let confidential = operands.iter().any(|operand| operand.array.is_confidential());
-    Ok(Array::new(dims, values)?.with_confidential(confidential))
+    Ok(result.with_confidential(operands.iter().any(|operand| operand.array.is_confidential())))
 }
 
 fn division_by_zero(divisor: &str, cell: &Cell) -> Diagnostic {
@@ -201,7 +202,8 @@ impl Reduction {
     pub fn evaluate(self, operand: &Operand, named: &[String]) -> Result<Array> {
         let array = &operand.array;
         let names = reduced_names(array.dims(), named);
-        if self != Reduction::Count {
+        // A sum shows a missing cell itself, which spares a large array one reading.
+        if !matches!(self, Reduction::Count | Reduction::Sum | Reduction::Mean) {
             array.require_complete(&operand.text)?;
         }
         let extreme = |start: f64, better: fn(f64, f64) -> f64| {
@@ -215,8 +217,11 @@ impl Reduction {
                 array.fold_over(&names, 0.0, |count, v| *count += truth(!v.is_nan()))?
             }
             Reduction::Sum | Reduction::Mean => {
-                let (dims, totals) = array.fold_over(&names, Total::default(), Total::add)?;
-                (dims, totals.into_iter().map(Total::value).collect())
+                let sums = array.sum_over(&names)?;
+                if !sums.is_finite() {
+                    array.require_complete(&operand.text)?;
+                }
+                (sums.dims().to_vec(), sums.values().to_vec())
             }
         };
         if array.len() == 0

@@ -4,20 +4,12 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef};
 
 use super::arithmetic::{Operand, hides_records, joint_dims, reduced_names, require_defined};
-use crate::data::{Array, Diagnostic, Dim, Result, cell_count, dim_names, number, room_for};
+use crate::data::{Array, Dim, Result, axis_of, cell_count, number, room_for};
 
 pub fn sum_of_products(factors: &[Operand], named: &[String]) -> Result<Array> {
     let dims = joint_dims(factors)?;
     let summed = reduced_names(&dims, named);
-    if let Some(name) = summed.iter().find(|name| dims.iter().all(|dim| &dim.name != *name)) {
-        let message = format!("there is no dimension `{name}` in {}", dim_names(&dims));
-        return Err(Diagnostic::unknown(
-            "unknown_dimension",
-            message,
-            name,
-            dims.iter().map(|d| &d.name),
-        ));
-    }
+    summed.iter().try_for_each(|name| axis_of(&dims, name).map(drop))?;
     factors.iter().try_for_each(|factor| factor.array.require_complete(&factor.text))?;
 
     let mut pending: Vec<Array> = factors.iter().map(|factor| factor.array.clone()).collect();

@@ -231,19 +231,36 @@ fn tables(start: &SourceSpec, grid: Grid) -> Result<Vec<Proposal>> {
     let areas = blocks(&grid);
     let follows_header =
         areas.first().is_none_or(|first| first.rows.start <= outline.header[0] + 2);
-    let blocks: Vec<Vec<SourceSpec>> =
-        areas.iter().take(12).map(|area| labellings(start, &grid, area)).collect();
+    let blocks = areas.iter().take(12).map(|area| (area, labellings(start, &grid, area)));
+    let blocks: Vec<(&Area, Vec<SourceSpec>)> = blocks.collect();
     let file = GridReader::new(grid);
     let headed = first_that_reads(&file, layouts);
     let blocks: Vec<Proposal> = match headed {
         Ok(found) if follows_header => return Ok(vec![found]),
-        _ => blocks.into_iter().filter_map(|specs| first_that_reads(&file, specs).ok()).collect(),
+        _ => (blocks.into_iter())
+            .filter_map(|(area, specs)| {
+                Some(with_cut_noted(first_that_reads(&file, specs).ok()?, area))
+            })
+            .collect(),
     };
     if blocks.is_empty() {
         Ok(vec![headed.or_else(|_| attempt(&file, start.clone()))?])
     } else {
         Ok(blocks)
     }
+}
+
+fn with_cut_noted(mut proposal: Proposal, whole: &Area) -> Proposal {
+    let read = proposal.spec.range.as_deref().and_then(|range| Area::parse(range).ok());
+    if let Some(read) = read.filter(|read| read.columns.end < whole.columns.end) {
+        let rest = Area { columns: read.columns.end..whole.columns.end, ..whole.clone() };
+        let text = format!(
+            "The numbers go on in {rest}, where a heading is repeated or absent. Read those \
+             columns by a `range` of their own."
+        );
+        proposal.audit.warn("dropped_columns", text);
+    }
+    proposal
 }
 
 /// The runs of rows in which a sheet stores numbers.

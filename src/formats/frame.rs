@@ -137,8 +137,9 @@ impl Side {
         let differing = self.axes.iter().filter(|a| a.codes[lines[0]] != a.codes[lines[1]]);
         let help = match differing.map(|axis| &axis.name).collect::<Vec<_>>() {
             names if names.is_empty() => {
-                "Remove one of them, or add what tells them apart: a label column in `rows`, a \
-                 header row in `columns`, or headings in `sections`."
+                "Add what tells them apart: a label column in `rows`, a header row in `columns` or \
+                 headings in `sections`. Or take other `row_labels` or `column_labels`, or read \
+                 each by a `range` of its own."
                     .to_owned()
             }
             names => format!(

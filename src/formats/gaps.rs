@@ -8,6 +8,9 @@ use crate::data::{Array, Audit, Diagnostic, MISSING, text};
 /// Flags by the offset of their cell.
 pub type Flags = Vec<(usize, String)>;
 
+/// What British statistics print in place of a confidential figure.
+pub const SUPPRESSED_MARK: &str = "[c]";
+
 const MEANINGS: [(char, &str); 9] = [
     ('b', "break in series"),
     ('c', "confidential"),

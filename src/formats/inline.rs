@@ -76,7 +76,10 @@ impl Inline {
                     let message =
                         format!("`{}` is `{}`, not a number", place(), text::seen(written));
                     Diagnostic::new("not_a_number", message)
-                        .help("Write it with a decimal point and no spaces, or `null` if missing.")
+                        .help(match written.starts_with(char::is_alphabetic) {
+                            true => "A param is written with `$` in front, and a missing value as `null`.",
+                            false => "Write it with a decimal point and no spaces, or `null` if missing.",
+                        })
                         .at_argument("values")
                 })?);
                 axes.iter_mut().zip(path.iter()).for_each(|(axis, label)| axis.push(label));

@@ -25,7 +25,7 @@ pub struct LabelColumn<'a> {
     /// The column of its display names.
     pub names: Option<usize>,
     /// It is taken as a leading column, not by its name.
-    by_position: bool,
+    pub by_position: bool,
 }
 
 pub struct Roles<'a> {

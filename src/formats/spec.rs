@@ -324,9 +324,14 @@ impl SourceSpec {
         for (key, strip, side, dims) in strips {
             let Some(strip) = strip else { continue };
             Strip::parse(strip).map_err(|error| error.at_argument(key))?;
-            if self.range.is_none() || dims.is_empty() {
-                let help = "Give the block of numbers in `range`, and name its dimensions.";
-                return Err(conflict(key, format!("`{key}` needs `range` and `{side}`"), help));
+            if self.range.is_none() {
+                let help = "Give the block of numbers in `range`.";
+                return Err(conflict(key, format!("`{key}` needs `range`"), help));
+            }
+            if dims.is_empty() {
+                let help = "Name the dimension there. A vector has `rows` and `row_labels`, \
+                            whichever way it lies.";
+                return Err(conflict(key, format!("`{key}` needs `{side}`"), help));
             }
             if self.value.is_some() {
                 let help = "Remove `value`, or let `range` cover the whole table with its header.";

@@ -1,6 +1,7 @@
 //! A scenario together with its store: what the commands and the library act on.
 
 mod publish;
+mod replaced;
 mod run;
 
 use std::path::{Path, PathBuf};

@@ -82,11 +82,13 @@ impl Drop for Publication {
     fn drop(&mut self) {
         for file in &self.0 {
             // Nothing more can be done about a failure here, and the first error is the one to report.
-            let _ = match (&file.old, file.is_in_place) {
-                (Some(old), true) => fs::rename(old, &file.target),
-                (None, true) => fs::remove_file(&file.target),
-                (old, false) => old.iter().chain([&file.new]).try_for_each(fs::remove_file),
-            };
+            match (&file.old, file.is_in_place) {
+                (Some(old), true) => drop(fs::rename(old, &file.target)),
+                (None, true) => drop(fs::remove_file(&file.target)),
+                (old, false) => {
+                    old.iter().chain([&file.new]).for_each(|path| drop(fs::remove_file(path)))
+                }
+            }
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::data::{Diagnostic, Result};
 use crate::engine::{BUILD, Mode, Observer, Request, Session};
 use crate::formats;
 use crate::report::{self, Context};
-use crate::store::{Digest, OutputFile, RunRecord, RunStatus, VariantRecord};
+use crate::store::{Digest, OutputFile, RunRecord, RunStatus, VariantRecord, Warning};
 
 #[derive(Default)]
 pub struct RunOptions {
@@ -28,6 +28,7 @@ pub struct RunOptions {
 pub struct Finished {
     pub record: RunRecord,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Warning>,
     pub outputs: Vec<PathBuf>,
 }
 
@@ -97,9 +98,15 @@ impl Project {
         let folder =
             options.out.clone().unwrap_or_else(|| Path::new("outputs").join(&self.scenario.name));
         record.seconds = clock.elapsed().as_secs_f64();
+        let mut warnings = record.warnings();
         let errors = produced
             .and_then(|files| {
-                self.publish(&mut record, &folder, files).map_err(|error| vec![error])
+                let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
+                let review = |previous| self.review_folder(&record, previous, (&folder, &names));
+                let found = history.last_good().map(review).unwrap_or_default();
+                self.publish(&mut record, &folder, files).map_err(|error| vec![error])?;
+                warnings.extend(found);
+                Ok(())
             })
             .err()
             .unwrap_or_default();
@@ -110,7 +117,7 @@ impl Project {
             self.store.commit(&record).unwrap_or_else(|error| observer.warn(&error));
         }
         let outputs = record.outputs.iter().map(|file| folder.join(&file.path)).collect();
-        Ok(Finished { record, errors, outputs })
+        Ok(Finished { record, errors, warnings, outputs })
     }
 
     fn new_record(&self, previous: Option<&RunRecord>) -> Result<RunRecord> {

@@ -82,11 +82,13 @@ pub fn unreadable(file: &Path, error: &std::io::Error) -> Diagnostic {
 }
 
 /// `path` as seen from the scenario's folder, when written in a file that lies in `folder`.
+/// A backslash parts folders on every system, so that a scenario written on Windows runs anywhere.
 pub(super) fn join(folder: &str, path: &str) -> String {
-    let path = path.strip_prefix("./").unwrap_or(path);
+    let path = path.replace('\\', "/");
+    let path = path.strip_prefix("./").unwrap_or(&path);
     if Path::new(path).is_absolute() { path.to_owned() } else { format!("{folder}{path}") }
 }
 
 pub(super) fn folder_of(path: &str) -> &str {
-    path.rfind(['/', '\\']).map_or("", |at| &path[..=at])
+    path.rfind('/').map_or("", |at| &path[..=at])
 }

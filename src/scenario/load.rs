@@ -73,11 +73,13 @@ fn load(
     check_version(&root, errors)?;
     check_keys(&root, "a scenario", &SCENARIO_KEYS, errors);
 
-    let mut params = Params::declared(section(&root, "params", errors), errors);
+    let declared = Params::declared(section(&root, "params", errors), errors);
+    let mut params = declared.clone();
     for assignment in settings {
         params.assign(assignment, errors).unwrap_or_else(|error| errors.push(error));
     }
     let variants = variant_params(&root, &params, errors);
+    errors.extend(variants.values().flat_map(|params| params.require_effect(&declared, &root)));
     let variant_names: Vec<String> = variants.keys().cloned().collect();
     let mut built = variants.into_iter().map(|(variant, params)| {
         build_variant(&root, &mut scripts, &variant_names, variant, params, errors)

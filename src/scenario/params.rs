@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::yaml::{self, Kind, Node, Scalar};
+use crate::data::text::quoted;
 use crate::data::{Diagnostic, Result, Script, Span, number};
 use crate::expr::is_name;
 
@@ -62,6 +63,22 @@ impl Params {
             &Node::scalar(whole.narrowed(assignment, 0..name.len()), name.trim(), false),
             &value,
         )
+    }
+
+    /// Refuses values for params that `scenario` never mentions: they would change nothing.
+    pub fn require_effect(&self, declared: &Params, scenario: &Node) -> Vec<Diagnostic> {
+        let is_set = |name: &str, value: &Node| value.span != declared.0[name].span;
+        let idle =
+            self.0.iter().filter(|(name, value)| is_set(name, value) && !mentions(scenario, name));
+        let fault = |(name, value): (&String, &Node)| {
+            Diagnostic::new(
+                "unused_param",
+                format!("the param `{name}` is set, but nothing uses it"),
+            )
+            .help(format!("Write `${name}` where its value belongs."))
+            .at(&value.span)
+        };
+        idle.map(fault).collect()
     }
 
     /// Fills params into the params that use them, leaving those in `given` as they are.
@@ -188,6 +205,19 @@ impl Params {
 /// Stands for a value whose param was reported as unknown, so that it causes no further error.
 pub const UNKNOWN: &str = "\u{0}unknown";
 
+fn mentions(node: &Node, name: &str) -> bool {
+    match &node.kind {
+        Kind::Scalar(scalar) => {
+            let mut dollars = scalar.text.match_indices('$');
+            dollars.any(|(at, _)| param_at(&scalar.text[at..]).is_some_and(|found| found.0 == name))
+        }
+        Kind::List(items) => items.iter().any(|item| mentions(item, name)),
+        Kind::Map(entries) => {
+            entries.iter().any(|(key, value)| mentions(key, name) || mentions(value, name))
+        }
+    }
+}
+
 fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
@@ -203,7 +233,6 @@ fn param_at(text: &str) -> Option<(&str, usize)> {
 
 /// A param as one operand of an expression: `$a ^ 2` with -3 is 9, and in `x[geo=$geo]` it is a label.
 fn within_expression(value: &Node, before: &str, after: &str) -> String {
-    let quote = |text: &str| format!("'{}'", text.replace('\'', "''"));
     let (mut open_quote, mut brackets) = (None, Vec::new());
     for c in before.chars() {
         match (open_quote, c) {
@@ -218,7 +247,7 @@ fn within_expression(value: &Node, before: &str, after: &str) -> String {
         Kind::Scalar(scalar) => scalar.as_expression.as_ref().unwrap_or(&scalar.text),
         Kind::List(items) if brackets.last() == Some(&'[') => {
             let labels =
-                items.iter().map(|item| quote(&item.display())).collect::<Vec<_>>().join(", ");
+                items.iter().map(|item| quoted(&item.display())).collect::<Vec<_>>().join(", ");
             // In `x[dim=[$labels]]` the param may be one label or several.
             return if before.trim_end().ends_with(['[', ',']) {
                 labels
@@ -234,7 +263,7 @@ fn within_expression(value: &Node, before: &str, after: &str) -> String {
     match open_quote {
         Some(open) => text.replace(open, &format!("{open}{open}")),
         None if before.ends_with(joins) || after.starts_with(joins) => text.clone(),
-        None if brackets.last() == Some(&'[') && !names_dimension => quote(value.key()),
+        None if brackets.last() == Some(&'[') && !names_dimension => quoted(value.key()),
         None if is_name(text)
             || (number::parse(text).is_some() && !text.starts_with(['-', '+'])) =>
         {

@@ -420,6 +420,9 @@ impl<'a> Deserializer<'a> for Reader<'a> {
         let known: Vec<&str> = fields.iter().chain(other_keys).copied().collect();
         let mut entries = Vec::new();
         for (key, value) in self.entries() {
+            if fields.contains(&key.key()) && value.is_left_blank(key) {
+                self.report(super::section::left_blank(key));
+            }
             if fields.contains(&key.key()) && !value.is_null() {
                 entries.push((None, key.key(), self.child(key.key(), Some(value))));
             } else if !known.contains(&key.key()) {

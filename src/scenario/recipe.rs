@@ -10,7 +10,7 @@ use super::load::Loader;
 use super::names::Binding;
 use super::params::Params;
 use super::pipeline::{Role, Work};
-use super::section::{check_keys, check_version, field, section};
+use super::section::{check_keys, check_version, field, left_blank, section};
 use super::steps::{STEP_KEYS, Scope, computed};
 use super::yaml::{self, Kind, Node};
 use super::{catalogue, files};
@@ -151,6 +151,8 @@ impl Loader<'_> {
             .collect();
         let subject = format!("the recipe step `{name}`");
         check_keys(call, &subject, &known, self.errors);
+        let blank = call.entries().iter().filter(|(key, value)| value.is_left_blank(key));
+        self.errors.extend(blank.map(|(key, _)| left_blank(key)));
         for (input, declared) in &inputs {
             let inner_name = format!("{name}/{}", input.key());
             let default = root.get("inputs").and_then(|all| all.get(input.key())?.get("default"));

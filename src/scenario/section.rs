@@ -23,6 +23,13 @@ pub fn unknown_key(key: &Node, owner: &str, known: &[&str]) -> Diagnostic {
     error.at(&key.span)
 }
 
+/// Taken as absent, a forgotten value would quietly give way to the default.
+pub fn left_blank(key: &Node) -> Diagnostic {
+    Diagnostic::new("invalid_value", format!("`{}` has no value", key.key()))
+        .help("Give it one, or remove the key to take its default.")
+        .at(&key.span)
+}
+
 pub fn check_keys(node: &Node, owner: &str, known: &[&str], errors: &mut Vec<Diagnostic>) {
     let strangers = node.entries().iter().filter(|(key, _)| !known.contains(&key.key()));
     errors.extend(strangers.map(|(key, _)| unknown_key(key, owner, known)));

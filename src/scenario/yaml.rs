@@ -9,6 +9,7 @@ use serde_saphyr::granit_parser::{
 };
 
 use crate::data::{Diagnostic, Result, Script, Span};
+use crate::expr::is_name;
 
 /// Limits far above real use, which keep a hostile file from exhausting the stack or memory.
 pub const MOST_BYTES: usize = 16 << 20;
@@ -87,6 +88,14 @@ impl Node {
 
     pub fn is_null(&self) -> bool {
         matches!(&self.kind, Kind::Scalar(s) if !s.quoted && matches!(s.text.as_str(), "" | "~" | "null"))
+    }
+
+    /// Whether nothing at all is written after `key`, of which this is the value.
+    pub fn is_left_blank(&self, key: &Node) -> bool {
+        let after = key.span.script.text.get(key.span.range.end..).unwrap_or_default();
+        let written = after.trim_start().strip_prefix(':').map(|rest| rest.trim_start_matches(' '));
+        self.is_null()
+            && written.is_some_and(|text| text.chars().next().is_none_or(|c| "\r\n#,}".contains(c)))
     }
 
     /// The entries of a mapping; none for anything else.
@@ -275,6 +284,10 @@ impl<'a> Builder<'a> {
                 Some((_, last)) if in_braces && value.text() == Some("") && is_cut_short(last) => {
                     *last = self.rejoined(last, &key);
                 }
+                last if in_braces && lacks_colon(&key, &value) => {
+                    let before = last.map(|(_, value)| value.key());
+                    self.errors.push(stray_text(before.unwrap_or_default(), &key));
+                }
                 _ if key.span.text() == "<<" => match &value.kind {
                     Kind::List(maps) => merged.extend(maps.iter().flat_map(Node::entries).cloned()),
                     _ => merged.extend(value.entries().iter().cloned()),
@@ -308,12 +321,16 @@ impl<'a> Builder<'a> {
         let text = &self.script.text;
         let at = text.floor_char_boundary(error.marker().byte_offset().unwrap_or_default());
         let line = text.lines().nth(error.marker().line().saturating_sub(1)).unwrap_or_default();
+        // A key without its space shows as a fault only on the next line.
+        let lines = || text.lines().skip(error.marker().line().saturating_sub(2));
         let help = if line.trim_start_matches(' ').starts_with('\t') {
             "Indent with spaces, not tabs."
+        } else if line.contains('\\') && line.contains('"') {
+            "In double quotes `\\` starts an escape. Write paths with `/`, or in single quotes."
+        } else if lines().take(2).any(has_glued_key) {
+            "Put a space after the colon of each key."
         } else if line.contains('{') {
             "Inside `{...}`, put quotes around any value that contains `,`, `[`, `{` or `: `."
-        } else if line.contains('\\') {
-            "In double quotes `\\` starts an escape. Write paths with `/`."
         } else {
             "Check the indentation, and put quotes around any value that contains `: ` or starts with a quote or a bracket."
         };
@@ -322,6 +339,29 @@ impl<'a> Builder<'a> {
             .help(help)
             .at(&span)
     }
+}
+
+/// Inside braces, YAML takes whatever follows a comma for a key, even without a colon.
+fn lacks_colon(key: &Node, value: &Node) -> bool {
+    let after = key.span.script.text.get(key.span.range.end..).unwrap_or_default();
+    value.text() == Some("") && !after.trim_start().starts_with(':')
+}
+
+fn stray_text(before: &str, stray: &Node) -> Diagnostic {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let help = match before.ends_with(is_digit) && stray.key().starts_with(is_digit) {
+        true => "Write numbers with a decimal point and no grouping: 0.5, 12500.",
+        false if stray.key().contains(':') => "Put a space after the colon.",
+        false => "Put a value that holds a comma in quotes, or write `key: value`.",
+    };
+    let message =
+        format!("inside `{{...}}`, `{}` is neither a key nor part of a value", stray.key());
+    Diagnostic::new("yaml_syntax", message).help(help).at(&stray.span)
+}
+
+fn has_glued_key(line: &str) -> bool {
+    let parts = line.trim().split_once(':');
+    parts.is_some_and(|(key, value)| is_name(key) && value.starts_with(|c: char| c != ' '))
 }
 
 fn is_cut_short(value: &Node) -> bool {

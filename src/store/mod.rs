@@ -16,5 +16,5 @@ pub use gc::Retention;
 pub use objects::{DAMAGED, Shelf, Store, unique_suffix};
 pub use record::{
     ErrorRecord, Ingredient, Kind, OutputFile, RunRecord, RunStatus, Snapshot, Status, Stored,
-    TaskRecord, Tasks, VariantRecord,
+    TaskRecord, Tasks, VariantRecord, Warning,
 };

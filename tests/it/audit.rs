@@ -83,6 +83,23 @@ fn a_wide_sum_shows_its_largest_terms_and_the_rest() {
 }
 
 #[test]
+fn a_bushy_working_is_cut_to_a_few_screens_and_still_reaches_a_source() {
+    let dims = ["a", "b", "c", "d", "e"];
+    let source = |dim| format!("  {dim}: {{values: {{p: 1, q: 2, r: 3, s: 4}}, rows: [{dim}]}}\n");
+    let nested = dims.iter().fold("1".to_owned(), |inner, dim| format!("sum({dim} * ({inner}))"));
+    let sandbox = Sandbox::with_scenario(&format!(
+        "sources:\n{}steps:\n  y: {{op: compute, expr: {nested}}}",
+        dims.map(source).concat()
+    ));
+    let trace = |flags: &[&str]| {
+        sandbox.mezo(&[&["trace", "s.yaml", "y", "--json"], flags].concat()).ok().json()
+    };
+    let (cut, whole) = (trace(&[]), trace(&["--depth", "1"]));
+    assert!(nodes(&cut).len() < 400 && nodes(&whole).len() > 3000, "{}", nodes(&cut).len());
+    assert!(nodes(&cut).iter().any(|node| node["kind"] == "source" && node["name"] == "a"));
+}
+
+#[test]
 fn diff_and_log_say_what_changed() {
     let sandbox = project();
     sandbox.edit("data/price.csv", "b,2", "b,3").edit("s.yaml", "method: ras", "method: gras");

@@ -84,7 +84,8 @@ fn whole_scenarios_run_and_parts_of_one_have_valid_keys() {
     const SECTIONS: [&str; 8] =
         ["params", "variants", "sources", "steps", "checks", "names", "reports", "exports"];
     // A part refers to what is not shown.
-    const NOT_SHOWN: [&str; 3] = ["unknown_name", "unknown_param", "file_not_found"];
+    const NOT_SHOWN: [&str; 4] =
+        ["unknown_name", "unknown_param", "unused_param", "file_not_found"];
     let mut faults = Vec::new();
     for (file, page) in pages() {
         let sandbox = Sandbox::copy_of("builtin/starter");

@@ -91,6 +91,16 @@ fn a_download_is_confirmed_conditionally_and_replaced_when_it_changes() {
 }
 
 #[test]
+fn a_forced_run_does_not_take_the_servers_word_for_an_old_download() {
+    let server = Server::replying(vec![data(11, "ETag: \"v1\"\r\n"), data(22, "")]);
+    let sandbox = server.scenario("/a.csv", "");
+    sandbox.run().ok();
+    sandbox.mezo(&["run", "s.yaml", "--force"]).ok();
+    assert!(!server.requests()[1].to_lowercase().contains("if-none-match"));
+    total(&sandbox, &["--offline"]).ok().prints(&["22"]);
+}
+
+#[test]
 fn a_bad_download_stops_the_run_and_never_replaces_the_good_one() {
     let whole = data(22, "");
     let faults = [

@@ -234,7 +234,7 @@ fn multipliers_follow_lags_and_an_unstable_model_has_no_long_run() {
 fn growth_is_continued_in_logarithms_and_by_quarter() {
     let sandbox = Sandbox::with_scenario(
         "sources:\n  x: {values: {2020Q4: 8, 2020Q1: 1, 2020Q2: 2, 2020Q3: 4}, rows: [quarter]}
-steps:\n  r: {op: extrapolate_harmonic, series: x, horizon: 2, log: true}",
+steps:\n  r: {op: extrapolate_harmonic, series: x, horizon: 2, trend: exponential}",
     );
     assert_close(sandbox.cells("r")["2021Q2"], 32.0, 1e-12);
 }

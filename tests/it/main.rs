@@ -1,5 +1,6 @@
 //! Tests of the real binary. They are one crate, so that mezo is linked once.
 
+mod slips;
 mod support;
 
 mod audit;

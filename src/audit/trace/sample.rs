@@ -61,9 +61,9 @@ impl Tracer<'_> {
             spread.chain(array.values().iter().position(|value| value.abs() == largest)).collect();
         for &at in &offsets {
             let (cell, value) = (array.cell(at), array.values()[at]);
-            let Some((term, scope)) = self.working(target, &cell)? else { continue };
+            let Some((mut term, scope)) = self.working(target, &cell)? else { continue };
             self.require(target, &term, value, &cell.phrase())?;
-            self.test_inputs(target, &term, &scope, &mut 20)?;
+            self.test_inputs(target, &mut term, &scope, &mut 20)?;
         }
         Ok(offsets.len())
     }
@@ -72,28 +72,20 @@ impl Tracer<'_> {
     fn test_inputs(
         &self,
         target: &Target,
-        term: &Term,
+        term: &mut Term,
         scope: &Scope,
         budget: &mut usize,
     ) -> Result<()> {
-        let terms: &[Term] = match &term.working {
-            Working::Cell(Holder::Input(slot), cell) if *budget > 0 => {
-                *budget -= 1;
-                return self.require(
-                    target,
-                    &scope.input_working(*slot, cell, term.value)?.0,
-                    term.value,
-                    &format!(" of an input{}", cell.phrase()),
-                );
-            }
-            Working::Sum(terms)
-            | Working::Product(terms)
-            | Working::Function(_, terms)
-            | Working::Derived(terms) => terms,
-            Working::Quotient(pair) => &pair[..],
-            _ => &[],
-        };
-        terms.iter().try_for_each(|term| self.test_inputs(target, term, scope, budget))
+        if let (Working::Cell(Holder::Input(slot), cell), 1..) = (&term.working, *budget) {
+            *budget -= 1;
+            let (working, _) = scope.input_working(*slot, cell, term.value)?;
+            let place = format!(" of an input{}", cell.phrase());
+            return self.require(target, &working, term.value, &place);
+        }
+        term.working
+            .terms_mut()
+            .iter_mut()
+            .try_for_each(|term| self.test_inputs(target, term, scope, budget))
     }
 
     fn require(&self, target: &Target, term: &Term, value: f64, place: &str) -> Result<()> {

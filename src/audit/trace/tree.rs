@@ -2,17 +2,19 @@
 //! always follows its largest terms down to the sources.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use indexmap::IndexMap;
-use serde::Serialize;
 
+use super::node::{About, Node, NodeKind};
 use super::workings::{Scope, Tracer};
 use crate::data::number::{self, Figure};
 use crate::data::{Cell, Diagnostic, Holder, MISSING, Result, Term, Working, dim_names, text};
 use crate::engine::{Slice, reading_name};
-use crate::formats::{self, Origin, SourceSpec};
+use crate::formats::{self, SourceSpec};
 use crate::scenario::{Role, Target, Work};
+
+const NOT_OPENED: &str = "not opened; trace this cell, or raise --depth";
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -22,60 +24,8 @@ pub struct Limits {
     pub width: usize,
     /// Cells of steps that are opened, in all.
     pub cells: usize,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum NodeKind {
-    /// A cell of a step's output; its one child is its working.
-    Step,
-    /// A cell or record of a source.
-    Source,
-    /// Every cell of a source or step.
-    Whole,
-    Sum,
-    Product,
-    Quotient,
-    Function,
-    /// Found by solving or by a rule, from its children.
-    Derived,
-    #[default]
-    Constant,
-    /// The terms of a sum that are not shown.
-    Rest,
-}
-
-#[derive(Debug, Clone, Default, Serialize)]
-pub struct Node {
-    pub kind: NodeKind,
-    pub value: Figure,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub label: String,
-    /// The source, step or function.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub name: String,
-    #[serde(skip_serializing_if = "Cell::is_empty")]
-    pub cell: Cell,
-    #[serde(flatten)]
-    pub about: Option<About>,
-    /// Where a source has the cell.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub origin: Option<Origin>,
-    /// Why the tree stops here, or what is wrong.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub remark: Option<String>,
-    pub children: Vec<Node>,
-}
-
-/// What the scenario says of a source or step.
-#[derive(Debug, Clone, Serialize)]
-pub struct About {
-    pub op: String,
-    pub script: String,
-    pub line: usize,
-    pub file: Option<String>,
-    pub note: Option<String>,
-    pub cite: Option<String>,
+    /// Nodes in the tree. The path of the largest terms is shown in any case.
+    pub nodes: usize,
 }
 
 /// A cell of a step, waiting to be opened.
@@ -89,6 +39,8 @@ struct Growth<'t, 'a> {
     tracer: &'t Tracer<'a>,
     limits: Limits,
     nodes: Vec<(Node, Vec<usize>)>,
+    /// For the nodes that have one: how far each lies off the path of largest terms.
+    detours: HashMap<usize, usize>,
     /// By how far they lie off the path of largest terms, then the deepest first.
     buds: BTreeMap<(usize, Reverse<usize>, usize), Bud>,
     /// By source: the nodes to locate, each with its record if the source is a table.
@@ -128,11 +80,13 @@ impl Tracer<'_> {
             tracer: self,
             limits,
             nodes: Vec::new(),
+            detours: HashMap::new(),
             buds: BTreeMap::new(),
             leaves: IndexMap::new(),
         };
         let root = growth.add(term, &scope, Spot { detour: 0, depth: 0 })?;
         growth.open_buds()?;
+        growth.prune(root);
         growth.locate_leaves()?;
         Ok(growth.assemble(root))
     }
@@ -204,10 +158,11 @@ impl<'a> Growth<'_, 'a> {
         node.kind = kind;
         let (shown, rest) = self.cut(kind, terms);
         let ranks = ranks(kind, &shown);
-        let children = shown
-            .into_iter()
-            .zip(ranks)
-            .map(|(term, rank)| self.add(term, scope, Spot { detour: spot.detour + rank, ..spot }));
+        let children = shown.into_iter().zip(ranks).map(|(term, rank)| {
+            let child = self.add(term, scope, Spot { detour: spot.detour + rank, ..spot })?;
+            self.detours.insert(child, spot.detour + rank);
+            Ok(child)
+        });
         let mut children: Vec<usize> = children.collect::<Result<_>>()?;
         children.extend(rest.map(|rest| self.push(rest, Vec::new())));
         Ok(self.push(node, children))
@@ -371,7 +326,7 @@ impl<'a> Growth<'_, 'a> {
             let remark = if opened.contains(&identity) {
                 Some("worked out elsewhere in this tree".to_owned())
             } else if depth >= self.limits.depth || opened.len() >= self.limits.cells {
-                Some("not opened; trace this cell, or raise --depth".to_owned())
+                Some(NOT_OPENED.to_owned())
             } else if let Some((term, scope)) = self.tracer.working(&target, &cell)? {
                 opened.insert(identity);
                 let found = number::short(term.value);
@@ -387,6 +342,21 @@ impl<'a> Growth<'_, 'a> {
             self.nodes[at].0.remark = remark;
         }
         Ok(())
+    }
+
+    /// Cuts the branches furthest off the path of largest terms, until the tree has its size.
+    fn prune(&mut self, root: usize) {
+        let (mut open, mut shown) = (BTreeSet::from([(0, root)]), 1);
+        while let Some((detour, at)) = open.pop_first() {
+            let (node, children) = &mut self.nodes[at];
+            if detour > 0 && shown >= self.limits.nodes && !children.is_empty() {
+                children.clear();
+                node.remark.get_or_insert_with(|| NOT_OPENED.to_owned());
+            }
+            shown += children.len();
+            let detour_of = |child| self.detours.get(child).copied().unwrap_or(detour);
+            open.extend(children.iter().map(|child| (detour_of(child), *child)));
+        }
     }
 
     /// Reads each source's stored bytes once, for all its cells in the tree.

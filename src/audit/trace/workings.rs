@@ -9,7 +9,7 @@ use crate::engine::{Replay, Session, Slice};
 use crate::expr::Explainer;
 use crate::ops::Trail;
 use crate::scenario::{Call, Pipeline, Target};
-use crate::store::Tasks;
+use crate::store::{RunRecord, TaskRecord, Tasks};
 
 pub struct Tracer<'a> {
     pub(super) session: &'a Session<'a>,
@@ -70,6 +70,19 @@ impl<'a> Tracer<'a> {
         self.tasks.borrow_mut().extend(tasks);
         self.values.borrow_mut().insert(target.clone(), value.clone());
         Ok(value)
+    }
+
+    /// A warning if anything traced so far is not as `run` had it, and so as its reports show it.
+    pub fn departure_from(&self, run: &RunRecord) -> Option<Diagnostic> {
+        let (tasks, then) = (self.tasks.borrow(), &run.variant(&self.pipeline.variant)?.tasks);
+        let (name, task) = tasks.iter().find(|(name, task)| {
+            let outputs = then.get(*name).and_then(TaskRecord::main_output).zip(task.main_output());
+            outputs.is_some_and(|(old, new)| old.digest != new.digest)
+        })?;
+        let message =
+            format!("{} is no longer as in the last run, {}", task.kind.describe(name), run.id);
+        let help = "This traces the scenario as it is now. For the number in that run's reports, add `--run last`.";
+        Some(Diagnostic::new("differs_from_run", message).help(help))
     }
 
     /// The working of a cell of a step's output; `None` for a source.

@@ -69,7 +69,7 @@ pub fn frame(
     let start = outline.columns.start;
     let columns = match long {
         true => {
-            require_header(grid, &outline, &roles, &names)?;
+            require_header(grid, &outline, spec, (&roles, &names), audit)?;
             Side::single(start + roles.values[0])
         }
         false => column_side(grid, &outline, spec, &roles, audit)?,
@@ -105,20 +105,34 @@ fn column_names(grid: &Grid, outline: &Outline, spec: &SourceSpec) -> Vec<String
 }
 
 /// Without a header, the first record would be lost unseen.
-fn require_header(grid: &Grid, outline: &Outline, roles: &Roles, names: &[String]) -> Result<()> {
+fn require_header(
+    grid: &Grid,
+    outline: &Outline,
+    spec: &SourceSpec,
+    (roles, names): (&Roles, &[String]),
+    audit: &mut Audit,
+) -> Result<()> {
     let (row, column) = (outline.header[0], outline.columns.start + roles.values[0]);
     let heading = &names[roles.values[0]];
     let is_year = heading.parse().is_ok_and(|year: u32| (1800..2200).contains(&year));
     let is_named = |label: &roles::LabelColumn| {
-        let name = &names[label.column];
-        label
-            .dim
-            .is_none_or(|dim| name.is_empty() || name.eq_ignore_ascii_case(dim) || name == "label")
+        !label.by_position || matches!(names[label.column].as_str(), "" | "label")
     };
-    if !grid.field(row, column).is_number() || is_year || roles.labels.iter().all(is_named) {
+    if !grid.field(row, column).is_number()
+        || spec.value.is_some()
+        || roles.labels.iter().all(is_named)
+    {
         return Ok(());
     }
     let (place, heading) = (grid.place(row, None), text::seen(heading));
+    if is_year {
+        let text = format!(
+            "{place} is taken as a header, with the year `{heading}`. If it is data, add a header \
+             row; if not, say `value: {heading}`."
+        );
+        audit.warn("missing_header", text);
+        return Ok(());
+    }
     Err(Diagnostic::new(
         "missing_header",
         format!("{place} holds the number `{heading}` where a header should be"),

@@ -8,6 +8,7 @@ use super::{Field, Grid, Outline, block, headed, records};
 use crate::data::{Audit, Diagnostic, Result, Table, text};
 use crate::formats::frame::{Frame, Placement};
 use crate::formats::gaps::Flags;
+use crate::formats::gaps::SUPPRESSED_MARK;
 use crate::formats::numbers::{self, Decimal, Evidence};
 use crate::formats::reader::{Origin, Reader};
 use crate::formats::spec::SourceSpec;
@@ -146,8 +147,8 @@ impl Reader for GridReader<'_> {
                             decimal,
                         )
                     })?;
-                    if number.is_nan() && field.label() == "[c]" {
-                        flags.push((offset + at.column_offsets[index], "[c]".to_owned()));
+                    if number.is_nan() && field.label() == SUPPRESSED_MARK {
+                        flags.push((offset + at.column_offsets[index], SUPPRESSED_MARK.to_owned()));
                     }
                 }
                 let marks =

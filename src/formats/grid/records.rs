@@ -8,6 +8,7 @@ use super::{Field, Grid, Outline};
 use crate::data::{Audit, Diagnostic, MISSING, Result, Table, text};
 use crate::formats::area::{Area, column_name};
 use crate::formats::frame::{Axis, Frame, Side};
+use crate::formats::gaps::SUPPRESSED_MARK;
 use crate::formats::numbers::{self, Decimal, Evidence};
 use crate::formats::spec::{Missing, SourceSpec};
 use crate::formats::{gaps, roles};
@@ -30,6 +31,9 @@ const MAYBE_CODE: Traits = 1 << 8;
 const MEASURE: Traits = 1 << 9;
 /// Stored by a spreadsheet as a number or a date.
 const TYPED: Traits = 1 << 10;
+
+/// A cell that the publisher withholds, which is never read as zero.
+const SUPPRESSED: Traits = 1 << 11;
 
 const ROWS_PER_TASK: usize = 512;
 
@@ -54,6 +58,7 @@ fn study(field: Field, favours_point: bool) -> (f64, Traits) {
     let traits = match numbers::evidence(cell) {
         Evidence::NotANumber => WORD,
         Evidence::Neutral if cell.is_empty() => 0,
+        Evidence::Neutral if cell == SUPPRESSED_MARK => MARK | SUPPRESSED,
         Evidence::Neutral if value.is_nan() => MARK,
         Evidence::Neutral => NUMBER | SPELT,
         Evidence::Only(Decimal::Point) => NUMBER | SPELT | POINT,
@@ -143,7 +148,9 @@ pub fn read(grid: &Grid, spec: &SourceSpec, audit: &mut Audit) -> Result<(Table,
     let (numbers, traits) = records.study()?;
     let storages = records.storages(&traits, spec.decimal, audit)?;
     let again: Vec<usize> = (0..storages.len())
-        .filter(|&at| storages[at] != Storage::Numbers(Decimal::Point))
+        .filter(|&at| {
+            storages[at] != Storage::Numbers(Decimal::Point) || traits[at] & SUPPRESSED != 0
+        })
         .collect();
     let fields = records.fields(&again);
     let build = |(column, studied): (usize, Vec<f64>)| {
@@ -303,35 +310,32 @@ impl Records<'_> {
             }
             _ => studied,
         };
-        let mut gaps = values.iter().filter(|value| value.is_nan()).count();
-        let mut zeroed = 0;
-        match (missing, values.iter().position(|value| value.is_nan())) {
-            (Missing::Error, Some(at)) => {
-                let place =
-                    self.place([self.outline.body[at], self.outline.columns.start + column]);
-                return Err(gaps::refused(format!("{place}: there is no value")));
-            }
-            (Missing::Zero, _) => (zeroed, gaps) = (gaps, 0),
-            _ => {}
+        let first_gap = values.iter().position(|value| value.is_nan());
+        if let (Missing::Error, Some(at)) = (missing, first_gap) {
+            let place = self.place([self.outline.body[at], self.outline.columns.start + column]);
+            return Err(gaps::refused(format!("{place}: there is no value")));
         }
-        let built = if storage == Storage::Spellings {
-            let spelling = |(field, value): (&Field<'f>, &f64)| match value.is_nan() {
-                true => (missing == Missing::Zero).then_some("0".into()),
-                false => Some(field.label()),
+        let is_withheld = |at: usize| cells.get(at).is_some_and(|f| f.label() == SUPPRESSED_MARK);
+        let is_zeroed =
+            |at: usize| missing == Missing::Zero && values[at].is_nan() && !is_withheld(at);
+        let zeroed: Vec<usize> =
+            (first_gap.unwrap_or(values.len())..values.len()).filter(|&at| is_zeroed(at)).collect();
+        if storage == Storage::Spellings {
+            let spelling = |at: usize| match values[at].is_nan() {
+                true => is_zeroed(at).then_some("0".into()),
+                false => Some(cells[at].label()),
             };
-            pl::StringChunked::from_iter_options(name, cells.iter().zip(&values).map(spelling))
-                .into_column()
-        } else if gaps > 0 {
+            let spellings =
+                pl::StringChunked::from_iter_options(name, (0..cells.len()).map(spelling));
+            return Ok((spellings.into_column(), zeroed.len()));
+        }
+        zeroed.iter().for_each(|&at| values[at] = 0.0);
+        let numbers = if first_gap.is_some() {
             let present = values.iter().map(|&value| (!value.is_nan()).then_some(value));
-            pl::Float64Chunked::from_iter_options(name, present).into_column()
+            pl::Float64Chunked::from_iter_options(name, present)
         } else {
-            values
-                .iter_mut()
-                .filter(|value| value.is_nan())
-                .take(zeroed)
-                .for_each(|value| *value = 0.0);
-            pl::Float64Chunked::from_vec(name, values).into_column()
+            pl::Float64Chunked::from_vec(name, values)
         };
-        Ok((built, zeroed))
+        Ok((numbers.into_column(), zeroed.len()))
     }
 }

@@ -3,7 +3,7 @@
 use std::slice::Iter;
 
 use super::{MATRIX_DIMS, NAME_WIDTH, RANK};
-use crate::data::{Diagnostic, Dim, Labels, Result, cell_count};
+use crate::data::{Diagnostic, Dim, Labels, Result, cell_count, room_for};
 use crate::formats::detect;
 
 /// Only a set that lists its labels is bounded by the size of the file.
@@ -134,7 +134,7 @@ impl<'a> Header<'a> {
         let (count, stored) =
             (cell_count(dims)?, self.records.iter().map(|r| r.len()).sum::<usize>());
         ensure(self.is_sparse || count <= stored / 4, "it ends before its data do")?;
-        Ok(vec![0.0; count])
+        Ok(vec![0.0; room_for(dims)?])
     }
 
     fn matrix(&self, records: &mut Iter<&'a [u8]>) -> Result<Content> {

@@ -68,7 +68,8 @@ impl<'a> Grid<'a> {
         let mut multipliers = vec![self.rule.neutral(); self.lines.layout.lines()];
         let only_sweeps = solver == Solver::Sweeps || self.rule == Rule::Naive;
         if only_sweeps || (solver == Solver::Auto && self.rule == Rule::Scaling) {
-            let mut sums = Vec::new();
+            // The survey has the columns' sums already; plain sweeps start with the rows, as taught.
+            let mut sums = if only_sweeps { Vec::new() } else { self.lines.parts.clone() };
             let is_met =
                 goal.sweep(effort, !only_sweeps, || self.sweep(&mut multipliers, &mut sums));
             if is_met || only_sweeps {

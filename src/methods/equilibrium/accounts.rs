@@ -204,7 +204,8 @@ impl Accounts {
         let mut text = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
             let (word, rest) = piece.split_at(piece.find([']', ',', '=']).unwrap_or(piece.len()));
-            let labels: Vec<String> = self.words[word].iter().map(|label| quoted(label)).collect();
+            let labels: Vec<String> =
+                self.words[word].iter().map(|label| text::quoted(label)).collect();
             text += &(labels.join(", ") + rest);
         }
         text
@@ -252,8 +253,4 @@ impl Accounts {
             Some((name, Cell::at(&self.dims([rows, columns]), at)))
         }))
     }
-}
-
-pub(super) fn quoted(label: &str) -> String {
-    format!("'{}'", label.replace('\'', "''"))
 }

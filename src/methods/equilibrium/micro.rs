@@ -1,7 +1,7 @@
 //! Household records carried to the prices and incomes of an equilibrium. They do not react.
 
-use super::accounts::quoted;
 use super::{Model, Pair};
+use crate::data::text::quoted;
 use crate::data::{Array, Diagnostic, Dim, Result, number, text};
 use crate::methods::equations::{Formula, Formulas, Scope, Values};
 

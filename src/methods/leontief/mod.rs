@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
 use crate::data::{
-    Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, memory, number, room_for, text,
+    Array, Audit, Cell, Diagnostic, Dim, Result, Tolerance, cell_count, memory, number, text,
 };
 
 /// Below this size a factorisation costs next to nothing.
@@ -45,7 +45,7 @@ pub struct Leontief {
 }
 
 impl Leontief {
-    /// `flows` is a square table of finite numbers, and `output` has its dimensions `d...`.
+    /// `flows` is a square table, and `output` has its dimensions `d...`.
     pub fn from_flows(flows: &Array, output: &Array) -> Result<Leontief> {
         let (table, dims) = flows.square("the flows")?;
         let output = output.aligned(&dims, ["the flows", "the output"])?;
@@ -54,10 +54,10 @@ impl Leontief {
         Leontief::new(dims, table, scale)
     }
 
-    /// `coefficients` is a square table of finite numbers.
+    /// `coefficients` is a square table.
     pub fn from_coefficients(coefficients: &Array) -> Result<Leontief> {
         let (table, dims) = coefficients.square("the coefficients")?;
-        let scale = vec![1.0; room_for(&dims)?];
+        let scale = vec![1.0; cell_count(&dims)?];
         Leontief::new(dims, table, scale)
     }
 
@@ -66,6 +66,14 @@ impl Leontief {
             return Err(Diagnostic::new("empty_selection", "the table has no sectors"));
         }
         let (sums, sizes) = product::column_sums(table.values(), scale.len());
+        if !sizes.iter().all(|size| size.is_finite()) {
+            table.require_finite("the table")?;
+            return Err(Diagnostic::new(
+                "not_finite",
+                "the sums of the table are too large to hold",
+            )
+            .help("State it in a larger unit."));
+        }
         let idle: Vec<usize> =
             (0..scale.len()).filter(|&j| scale[j] == 0.0 && sizes[j] != 0.0).collect();
         if !idle.is_empty() {

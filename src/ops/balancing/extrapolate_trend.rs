@@ -2,6 +2,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Array, Cell, Diagnostic, Dim, Result, Term, Tolerance, number};
+use crate::ops::econometrics::arguments::period_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 
 /// Forecasts each cell from its own linear or exponential trend.
@@ -23,7 +24,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 /// ```yaml
 /// coefficients_2030:
 ///   op: extrapolate_trend
-///   input: coefficients_by_year
+///   series: coefficients_by_year
 ///   target_year: 2030
 ///   floor: 0
 /// ```
@@ -34,8 +35,9 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct ExtrapolateTrend {
     /// The series, with two years or more.
-    input: Input,
-    /// The dimension of time, whose labels are numbers. Default: `year`.
+    series: Input,
+    /// The dimension of periods, whose labels are numbers. Default: the one named `period`, `year`,
+    /// `quarter`, `month` or `time`.
     period: Option<String>,
     /// The year to forecast.
     target_year: f64,
@@ -48,7 +50,7 @@ pub struct ExtrapolateTrend {
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum Trend {
+pub enum Trend {
     /// The same change every year.
     #[default]
     Linear,
@@ -77,8 +79,7 @@ impl Timeline {
 
 impl ExtrapolateTrend {
     fn timeline<'a>(&self, inputs: Inputs<'a>) -> Result<(&'a Dim, Timeline)> {
-        let time = inputs.numbers(&self.input)?.dim(self.period.as_deref().unwrap_or("year"));
-        let time = time.map_err(|error| error.help("Name the dimension of time with `period`."))?;
+        let time = period_dim(inputs.numbers(&self.series)?.dims(), self.period.as_deref())?;
         let years = time.labels.iter().map(|label| {
             number::parse(label).filter(|year| year.is_finite()).ok_or_else(|| {
                 Diagnostic::new(
@@ -99,7 +100,7 @@ impl ExtrapolateTrend {
     }
 
     /// The series with time last, checked for what the trend needs.
-    fn series(&self, input: &Array, time: &Dim) -> Result<Array> {
+    fn by_cell(&self, input: &Array, time: &Dim) -> Result<Array> {
         let dims = [input.dims_except(&[&time.name]), vec![time.clone()]].concat();
         let series = input.broadcast(&dims, ["the series"; 2])?;
         if self.trend == Trend::Linear {
@@ -141,8 +142,8 @@ impl Op for ExtrapolateTrend {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let (time, timeline) = self.timeline(**step).map_err(self.input.blame())?;
-        let series = self.series(step.array(&self.input)?, time).map_err(self.input.blame())?;
+        let (time, timeline) = self.timeline(**step).map_err(self.series.blame())?;
+        let series = self.by_cell(step.array(&self.series)?, time).map_err(self.series.blame())?;
         let (dims, grows) = (series.dims_except(&[&time.name]), self.trend == Trend::Exponential);
         let (mut forecasts, mut slopes, mut normal) = (Vec::new(), Vec::new(), Vec::new());
         for values in series.values().chunks(time.len()) {
@@ -199,7 +200,7 @@ impl Op for ExtrapolateTrend {
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let (time, timeline) = self.timeline(**trail)?;
         let years =
-            time.labels.iter().map(|year| trail.cell(&self.input, &cell.with(&time.name, year)));
+            time.labels.iter().map(|year| trail.cell(&self.series, &cell.with(&time.name, year)));
         let mut years: Vec<Term> = years.collect::<Result<_>>()?;
         let is_logged = self.trend == Trend::Exponential && years[0].value != 0.0;
         if is_logged {

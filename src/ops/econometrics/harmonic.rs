@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::arguments::period_dim;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term, Tolerance, room_for, text};
 use crate::methods::equations::Calendar;
+use crate::ops::balancing::extrapolate_trend::Trend;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Extends series by the method of harmonic weights, in which recent changes count most.
@@ -27,7 +28,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 ///
 /// # Errors
 ///
-/// `too_few_observations`, `gap_in_series`, and `negative_value` under `log`.
+/// `too_few_observations`, `gap_in_series`, and `negative_value` for an exponential trend.
 ///
 /// # References
 ///
@@ -40,9 +41,9 @@ pub struct ExtrapolateHarmonic {
     horizon: u16,
     /// The length of each fitted line, at least 2. Default: 3.
     window: Option<u16>,
-    /// Whether to work on logarithms, and so continue a rate of growth.
+    /// The form of the trend; an exponential one works on logarithms.
     #[serde(default)]
-    log: bool,
+    trend: Trend,
     /// The dimension of periods. Default: the one named `period`, `year`, `quarter`, `month` or `time`.
     period: Option<String>,
 }
@@ -80,9 +81,10 @@ impl ExtrapolateHarmonic {
             self.series.blame()(Diagnostic::new("gap_in_series", format!("the series have no value for {cells}")).help("Supply the values, or select the periods after the gap."))
         })?;
         inputs.numbers(&self.series)?;
-        if self.log {
+        let grows = self.trend == Trend::Exponential;
+        if grows {
             sheet.refuse("series <= 0", &["series"], |cells| {
-                self.series.blame()(Diagnostic::new("negative_value", format!("`log` needs values above zero, unlike {cells}")).help("Extrapolate that series without `log`."))
+                self.series.blame()(Diagnostic::new("negative_value", format!("an exponential trend needs values above zero, unlike {cells}")).help("Use `trend: linear`."))
             })?;
         }
         let square = vec![past.clone(), past.user_side()];
@@ -100,7 +102,7 @@ impl ExtrapolateHarmonic {
 
         let smoothed = |of: &str| format!("sum(smoother * rename({of}, $t_as_user), $to_t)");
         let mean_change = |of: &str| format!("sum(weights * sum(difference * rename({of}, $t_as_user), $to_t), $t)");
-        let (into, back) = if self.log { ("ln", "exp") } else { ("", "") };
+        let (into, back) = if grows { ("ln", "exp") } else { ("", "") };
         sheet.define("level", "the mean of the moving lines", &smoothed(&format!("{into}(series)")))?;
         sheet.define("trend", "", &format!("{back}(level)"))?;
         sheet.define("increment", "the weighted mean change of the trend", &mean_change("level"))?;
@@ -118,7 +120,7 @@ impl Op for ExtrapolateHarmonic {
         Output::new("forecast", "The series in the periods added."),
         Output::new("trend", "The trend in the periods given."),
         Output::new("weights", "The weight of the change into each period."),
-        Output::new("increment", "The weighted mean change; of the logarithm under `log`."),
+        Output::new("increment", "The weighted mean change; of the logarithm for an exponential trend."),
     ];
 
     fn validate(&self) -> Result<()> {

@@ -1,7 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, common_unit, dim_names};
+use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, common_unit};
+use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Builds a whole input-output table from value added by sector, such as an econometric model forecasts.
@@ -49,10 +50,7 @@ pub struct TableFromValueAdded {
 impl TableFromValueAdded {
     fn worksheet<'a>(&'a self, inputs: Inputs<'a>, with_table: bool, audit: &mut Audit) -> Result<Worksheet<'a>> {
         let coefficients = inputs.numbers(&self.coefficients)?;
-        let sector = coefficients.dims().iter().find(|dim| coefficients.find_axis(&dim.user_side().name).is_some()).ok_or_else(|| {
-            let message = format!("`coefficients` has {}, but needs [sector, to_sector]", dim_names(coefficients.dims()));
-            self.coefficients.blame()(Diagnostic::new("not_square", message))
-        })?;
+        let sector = &paired_dim(inputs, &self.coefficients)?;
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
         sheet.dim("s", sector);
         sheet.input_as("A", &self.coefficients, coefficients.clone());

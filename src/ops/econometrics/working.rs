@@ -98,14 +98,7 @@ impl Solved<'_> {
                 Working::Whole(_) => {
                     *term = Term::derived("drawn from", term.value, self.trail.all_inputs())
                 }
-                _ => match &mut term.working {
-                    Working::Sum(terms)
-                    | Working::Product(terms)
-                    | Working::Function(_, terms)
-                    | Working::Derived(terms) => pending.extend(terms),
-                    Working::Quotient(pair) => pending.extend(pair.iter_mut()),
-                    _ => {}
-                },
+                _ => pending.extend(term.working.terms_mut()),
             }
         }
         Ok(term)

@@ -51,7 +51,7 @@ with_experiment_arguments! {
 /// Révész, Mezo-makroökonómiai modellek (2023), section 9.2 (MIC-MAC), lists what is exchanged. The
 /// arithmetic of the records and the iteration are mezo's own.
 pub struct CgeMicroLink {
-    /// A table with one row for each household.
+    /// A table with one row for each household. Its source is confidential unless it says otherwise.
     households: Input,
     /// Other names for its columns `id`, `weight`, `group` and `sector`.
     #[serde(default)]
@@ -119,6 +119,8 @@ impl Op for CgeMicroLink {
         Output::new("passes", "What was passed up, on [pass, variable].").diagnostic(),
     ];
 
+    const RECORDS: &'static [&'static str] = &["households"];
+
     fn validate(&self) -> Result<()> {
         let (experiment, rules) = (self.experiment(), self.rules()?);
         limits(self.rel_tol, self.max_iterations)?;
@@ -126,6 +128,15 @@ impl Op for CgeMicroLink {
         self.incomes.drivers()?;
 if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
             return Err(Diagnostic::new("invalid_value", "`damping` must be at least 0 and below 1").at_argument("damping"));
+        }
+        let idle = [
+            ("feedback", self.feedback.is_some() && self.mode == Mode::TopDown),
+            ("damping", self.damping.is_some() && self.mode != Mode::Iterate),
+            ("max_passes", self.max_passes.is_some() && self.mode != Mode::Iterate),
+        ];
+        if let Some((key, _)) = idle.into_iter().find(|(_, is_idle)| *is_idle) {
+            let error = Diagnostic::new("conflicting_keys", format!("`{key}` has no effect in this `mode`"));
+            return Err(error.help("Say `mode: iterate`, or leave it out.").at_argument(key));
         }
         if self.mode != Mode::TopDown && self.feedback().contains(&Feedback::Tr) && !self.incomes.transfers.is_empty() {
             return Err(Diagnostic::new("conflicting_keys", "benefits are passed up through `tr`, so the driver `transfers` would count their change twice")
@@ -177,7 +188,7 @@ if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
                     break;
                 }
                 if passes.len() >= self.max_passes.unwrap_or(50) {
-                    let message = format!("after {} rounds, what is passed up still moves by {}", passes.len(), text::seen(number::rounded(moved, 3)));
+                    let message = format!("after {} passes, what is passed up still moves by {}", passes.len(), text::seen(number::rounded(moved, 3)));
                     return Err(Diagnostic::new("not_converged", message).help("Set `damping`, such as 0.5, or raise `max_passes`.").at_argument("mode"));
                 }
             }

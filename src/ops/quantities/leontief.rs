@@ -54,7 +54,7 @@ pub struct LeontiefModel {
     flows: Option<Input>,
     /// Input coefficients, `[d..., to_d...]`, in place of `flows`.
     coefficients: Option<Input>,
-    /// Output, `[d...]`. Needed with `flows` and with `satellites`.
+    /// Output, `[d...]`. Needed with `flows`, with `satellites`, and without `demand`.
     output: Option<Input>,
     /// Final demand or a change of it, `[d...]` and any more dimensions. By default the base
     /// year's: output less intermediate deliveries.
@@ -81,7 +81,7 @@ impl Op for LeontiefModel {
             (Some(_), Some(_)) => Err(Diagnostic::new("conflicting_keys", "give `flows` or `coefficients`, not both").at_argument("coefficients")),
             (None, None) => Err(Diagnostic::new("missing_key", "it needs `flows` and `output`, or `coefficients`")),
             _ if needs_output && self.output.is_none() => {
-                Err(Diagnostic::new("missing_key", "it needs `output`").help("Only `coefficients` with `demand` can do without it."))
+                Err(Diagnostic::new("missing_key", "it needs `output`").help("With `coefficients` and no `satellites`, any `demand` will do in its place."))
             }
             _ => Ok(()),
         }
@@ -187,7 +187,7 @@ struct Model {
 impl LeontiefModel {
     fn model(&self, inputs: Inputs) -> Result<Model> {
         let table_input = self.flows.as_ref().or(self.coefficients.as_ref()).ok_or_else(|| Diagnostic::internal("no table"))?;
-        let (table, dims) = inputs.numbers(table_input)?.square(&table_input.name()).map_err(table_input.blame())?;
+        let (table, dims) = inputs.array(table_input)?.square(&table_input.name()).map_err(table_input.blame())?;
         let output = self.output.as_ref().map(|output| inputs.aligned(output, &dims, table_input)).transpose()?;
         let system = match (&self.flows, &output) {
             (Some(_), Some(output)) => common_unit([("`flows`", &table), ("`output`", output)]).and_then(|_| Leontief::from_flows(&table, output)),

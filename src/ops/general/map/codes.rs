@@ -15,7 +15,11 @@ impl Map {
         let matching = matching.map_err(|error| error.at_argument("item_weights"))?;
         let labels = &setup.data.dims()[0].labels;
         check_leading_zeros(setup, &matching, audit).and_then(|()| check_version(setup)).map_err(self.input.blame())?;
-        let resolutions = matching.resolve_all(labels).map_err(self.input.blame())?;
+        let resolutions = matching.resolve_all(labels).map_err(|error| match error.code() {
+            "double_counting" => error.help(format!("Select codes that do not overlap, as in x[{}~'CP???'], and check their sum against the total: `mezo ops map` shows how.", setup.data.dims()[0].name)),
+            _ => error,
+        });
+        let resolutions = resolutions.map_err(self.input.blame())?;
 
         let unmapped: Vec<usize> = (0..labels.len()).filter(|&source| resolutions[source].rule == Rule::Unmapped).collect();
         if !unmapped.is_empty() && self.unmapped == Unmapped::Error {

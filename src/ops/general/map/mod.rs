@@ -31,6 +31,11 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// need `split: key`. They are model-labelled, not official, and carry no weights. Results depend
 /// on the concordance, so reports name the one used.
 ///
+/// Published files hold several levels at once, and leave some parts unpublished. Select one code for
+/// each branch: with Eurostat's groups, but the divisions `CP08` and `CP10` whole, that is
+/// `x[item~['CP???', 'CP08', 'CP10']][item!~['CP08?', 'CP10?']]`. `missing: zero` would drop the
+/// unpublished parts, so add a check of the selection's sum against `x[item='TOTAL']`.
+///
 /// # Identities
 ///
 /// - The shares of each mapped code sum to 1.

@@ -56,7 +56,7 @@ steps:
     col_totals: col_totals
     fixed: [{where: {column: c2}, value: by_ras}]
   additive: {op: balance, prior: prior, row_totals: row_totals, col_totals: col_totals, method: insd}
-  floored: {op: extrapolate_trend, input: series, period: period, target_year: 1966, floor: 0}
+  floored: {op: extrapolate_trend, series: series, period: period, target_year: 1966, floor: 0}
 checks:
   range_binds_at_its_limit: {actual: binding_range, expected: block}
   range_does_not_bind: {actual: slack_range, expected: by_ras}

@@ -7,12 +7,12 @@ sources:
 steps:
   linear:
     op: extrapolate_trend
-    input: series
+    series: series
     target_year: 1966
     trend: linear
   exponential:
     op: extrapolate_trend
-    input: series
+    series: series
     target_year: 1966
     trend: exponential
 checks:
