@@ -1,14 +1,14 @@
-//! GMRES for `(I - A) X = B` (Saad and Schultz, 1986). Each column has its own Krylov space, but
-//! all advance together so that one pass over `A` serves them all.
+//! GMRES for `M X = B` (Saad and Schultz, 1986). Each column has its own Krylov space, but
+//! all advance together so that one pass over `M` serves them all.
 
 use faer::{Col, ColRef, Mat, MatRef};
 use rayon::prelude::*;
 
 const RELATIVE_RESIDUAL: f64 = 2e-14;
-/// Real tables need about twenty. Past this a factorisation is the better bet.
+/// Real tables need about twenty or fewer. Past this a factorisation is the better bet.
 const MOST_STEPS: usize = 80;
 
-/// `multiply` gives `A V`. `None` if some column does not converge.
+/// `multiply` gives `M V`. `None` if some column does not converge.
 pub fn solve(multiply: impl Fn(MatRef<f64>) -> Mat<f64>, right: MatRef<f64>) -> Option<Mat<f64>> {
     let mut spaces: Vec<Space> = right.col_iter().map(Space::new).collect();
     for _ in 0..MOST_STEPS {
@@ -22,7 +22,7 @@ pub fn solve(multiply: impl Fn(MatRef<f64>) -> Mat<f64>, right: MatRef<f64>) -> 
         let newest = Mat::from_fn(right.nrows(), open.len(), |at, k| {
             open[k].basis[open[k].basis.len() - 1][at]
         });
-        let images = &newest - multiply(newest.as_ref());
+        let images = multiply(newest.as_ref());
         open.par_iter_mut()
             .enumerate()
             .for_each(|(k, space)| space.extend(images.col(k).to_owned()));

@@ -6,6 +6,7 @@
 
 pub mod eigen;
 mod gmres;
+mod home_blocks;
 mod product;
 
 use std::sync::OnceLock;
@@ -13,6 +14,7 @@ use std::sync::OnceLock;
 use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
+use self::home_blocks::HomeBlocks;
 use self::product::Coefficients;
 use super::linear::{self, LEAST_RECIPROCAL_CONDITION, Lu, Singular};
 use crate::data::{
@@ -21,7 +23,7 @@ use crate::data::{
 
 /// Below this size a factorisation costs next to nothing.
 const SMALLEST_FOR_GMRES: usize = 300;
-/// GMRES takes about twenty products with `A` for each right-hand side.
+/// GMRES takes up to about twenty products with `A` for each right-hand side.
 const SECTORS_PER_RIGHT_HAND_SIDE: usize = 50;
 
 /// Whether `A` multiplies from the left (quantities) or from the right (multipliers and prices).
@@ -42,6 +44,7 @@ pub struct Leontief {
     scale: Vec<f64>,
     column_sums: Vec<f64>,
     factors: OnceLock<Result<Lu, Singular>>,
+    home_blocks: OnceLock<HomeBlocks>,
 }
 
 impl Leontief {
@@ -89,7 +92,8 @@ impl Leontief {
             sums.iter().zip(&scale).map(|(sum, scale)| sum * scale).collect::<Vec<f64>>()
         };
         let (column_sums, sizes) = (scaled(sums), scaled(sizes));
-        let system = Leontief { dims, table, scale, column_sums, factors: OnceLock::new() };
+        let (factors, home_blocks) = Default::default();
+        let system = Leontief { dims, table, scale, column_sums, factors, home_blocks };
         if !system.is_plainly_sound(sizes.iter().copied().fold(0.0, f64::max)) {
             system.require_productive()?;
         }
@@ -130,7 +134,25 @@ impl Leontief {
 
     /// `A X`, or `A' X` on the side of prices.
     pub fn multiply(&self, side: Side, vectors: MatRef<f64>) -> Mat<f64> {
-        Coefficients { table: self.table.values(), scale: &self.scale }.multiply(side, vectors)
+        self.in_place().multiply(side, vectors)
+    }
+
+    fn in_place(&self) -> Coefficients<'_> {
+        Coefficients { table: self.table.values(), scale: &self.scale }
+    }
+
+    /// `None` if GMRES does not suit or does not converge.
+    fn iterate(&self, side: Side, right: MatRef<f64>) -> Option<Mat<f64>> {
+        if !self.suits_gmres(right.ncols()) {
+            return None;
+        }
+        let blocks = self.home_blocks.get_or_init(|| HomeBlocks::new(self.in_place(), &self.dims));
+        // Preconditioned from the right, so that the residual is still that of the system itself.
+        let net = |vectors: MatRef<f64>| {
+            let solved = blocks.solve(side, vectors);
+            &solved - self.multiply(side, solved.as_ref())
+        };
+        Some(blocks.solve(side, gmres::solve(net, right)?.as_ref()))
     }
 
     /// Solves for each column of `right`, and records the identity under `name`.
@@ -141,11 +163,7 @@ impl Leontief {
         name: &str,
         audit: &mut Audit,
     ) -> Result<Mat<f64>> {
-        let iterated = self
-            .suits_gmres(right.ncols())
-            .then(|| gmres::solve(|vectors| self.multiply(side, vectors), right))
-            .flatten();
-        let solution = match (iterated, side) {
+        let solution = match (self.iterate(side, right), side) {
             (Some(solution), _) => solution,
             // The factors are those of the transpose, which is how row-major values lie.
             (None, Side::Quantities) => self.factors()?.solve_transposed(right),
@@ -239,9 +257,7 @@ impl Leontief {
         // For A >= 0, positive multipliers prove productivity, and the largest is the inverse's norm.
         let ones = Mat::full(self.size(), 1, 1.0);
         let applies = self.suits_gmres(1) && self.table.values().iter().all(|&value| value >= 0.0);
-        let multipliers = applies
-            .then(|| gmres::solve(|vectors| self.multiply(Side::Prices, vectors), ones.as_ref()))
-            .flatten();
+        let multipliers = applies.then(|| self.iterate(Side::Prices, ones.as_ref())).flatten();
         multipliers.is_some_and(|found| {
             found.col_as_slice(0).iter().all(|&m| m > 0.5) && is_bounded(found.norm_max())
         })
@@ -310,6 +326,37 @@ mod tests {
                 .zip([factors.solve_transposed(right.as_ref()), factors.solve(right.as_ref())])
             {
                 assert!((found - &exact).norm_max() < 1e-11 * exact.norm_max());
+            }
+        }
+    }
+
+    #[test]
+    fn iteration_solves_regions_whose_home_block_is_singular_or_nearly_so() {
+        let dims = [("region", 20), ("sector", 17)]
+            .map(|(name, count)| Dim::of(name, (0..count).map(|at| format!("n{at}"))));
+        let all = [dims.clone(), dims.each_ref().map(Dim::user_side)].concat();
+        for own_use in [0.1, 1.0 - 1e-9, 1.0] {
+            // Sector 0 stands alone in its region, and a negative flow keeps the whole table regular.
+            let a = Mat::from_fn(340, 340, |i, j| match (i, j) {
+                (0, 0) => own_use,
+                (0, 17) => 0.5,
+                (17, 0) => -0.5,
+                (0, _) | (_, 0) => 0.0,
+                _ => ((i * 7 + j * 3) % 5) as f64 * if i / 17 == j / 17 { 0.01 } else { 2e-4 },
+            });
+            let system = Leontief {
+                dims: dims.to_vec(),
+                table: Array::new(all.clone(), linear::row_major(a.as_ref())).unwrap(),
+                scale: vec![1.0; 340],
+                column_sums: Vec::new(),
+                factors: OnceLock::new(),
+                home_blocks: OnceLock::new(),
+            };
+            let right = Mat::from_fn(340, 2, |at, k| ((at + k) % 9) as f64 + 1.0);
+            for (side, a) in [(Side::Quantities, a.as_ref()), (Side::Prices, a.transpose())] {
+                let found = system.iterate(side, right.as_ref()).unwrap();
+                let residual = a * &found + &right - &found;
+                assert!(residual.norm_max() < 1e-12 * found.norm_max(), "{own_use}");
             }
         }
     }
