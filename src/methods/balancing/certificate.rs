@@ -73,28 +73,27 @@ impl Evidence {
         }
     }
 
-    /// Reads the movable cells of a matrix in one vectorised pass. `multipliers` are those of its
-    /// lines as they are reported: factors, unless the rule is additive.
+    /// Has `write` fill each row of `cells`, and reads it back while it is still in cache.
+    /// `multipliers` are those of the lines as they are reported: factors, unless the rule is additive.
     pub fn gather_matrix(
         model: &Model,
         lines: &Lines,
-        cells: &[f64],
+        (cells, write): (&mut [f64], &(dyn Fn(usize, &mut [f64]) + Sync)),
         (rule, common_factor, multipliers): (Rule, f64, &[f64]),
     ) -> Evidence {
         let (layout, matrix) = (&lines.layout, lines.matrix());
         let (n, band_rows, of_columns) =
             (layout.columns, matrix.band_rows(), &multipliers[layout.rows..]);
-        let band = |(band, (prior, cells)): (usize, (&[f64], &[f64]))| {
+        let band = |(band, (prior, cells)): (usize, (&[f64], &mut [f64]))| {
             let (mut rows, mut extremes) = (Vec::<Pair>::new(), Vec::<[f64; 4]>::new());
             let [mut nets, mut grosses, mut expected] = [(); 3].map(|()| vec![0.0; n]);
             vectorised(
                 #[inline(always)]
                 || {
-                    for (at, (a, x)) in prior.chunks_exact(n).zip(cells.chunks_exact(n)).enumerate()
-                    {
-                        // First, since it draws both rows from memory at once.
-                        let largest_change = most(a, x, change);
-                        let own = multipliers[band * band_rows + at];
+                    let pairs = prior.chunks_exact(n).zip(cells.chunks_exact_mut(n));
+                    for (row, (a, x)) in (band * band_rows..).zip(pairs) {
+                        write(row, x);
+                        let (x, own) = (&*x, multipliers[row]);
                         formulas(rule, common_factor, a, own, of_columns, &mut expected);
                         for ((x, net), gross) in x.iter().zip(&mut nets).zip(&mut grosses) {
                             *net += x;
@@ -103,7 +102,7 @@ impl Evidence {
                         rows.push([total(a, x, |_, x| x), total(a, x, |_, x| x.abs())]);
                         extremes.push([
                             most(&expected, x, deviation),
-                            largest_change,
+                            most(a, x, change),
                             most(a, x, relative_change),
                             total(a, x, |a, x| f64::from(a * x < 0.0)),
                         ]);
@@ -112,7 +111,7 @@ impl Evidence {
             );
             ((rows, [nets, grosses]), extremes)
         };
-        let bands = matrix.cells.par_chunks(band_rows * n).zip(cells.par_chunks(band_rows * n));
+        let bands = matrix.cells.par_chunks(band_rows * n).zip(cells.par_chunks_mut(band_rows * n));
         let (bands, extremes): (Vec<_>, Vec<_>) = bands.enumerate().map(band).unzip();
         let extremes = extremes.concat();
 

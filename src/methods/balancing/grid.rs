@@ -1,8 +1,6 @@
 //! RAS, GRAS and INSD on row and column totals. Only the multipliers change: the matrix is read
 //! once for each sweep or product, and written once at the end.
 
-use rayon::prelude::*;
-
 use super::Solver;
 use super::lines::Lines;
 use super::newton::{self, Dual, Effort, Gaps, Goal, conjugate_gradients, share};
@@ -209,16 +207,14 @@ impl<'a> Grid<'a> {
         products.map(|(line, p)| if line < rows { weigh(line, p) } else { p }).collect()
     }
 
-    /// The movable cells at these multipliers.
-    pub fn cells(&self, multipliers: &[f64]) -> Vec<f64> {
-        let (rows, n, rule) = (self.lines.layout.rows, self.matrix.columns, self.rule);
+    /// Writes the movable cells of a row, given its number, at these multipliers.
+    pub fn row_writer(&self, multipliers: &[f64]) -> impl Fn(usize, &mut [f64]) + Sync {
+        let (Matrix { cells: priors, columns, .. }, rule) = (self.matrix, self.rule);
         let weights: Vec<Pair> = multipliers.iter().map(|&y| rule.weights(y)).collect();
-        let [up, down] = split(&weights[rows..]);
-        let (mut cells, band_rows) = (vec![0.0; rows * n], self.matrix.band_rows());
-        let bands = cells.par_chunks_mut(n).zip(self.matrix.cells.par_chunks(n)).zip(&weights);
-        bands.with_min_len(band_rows).for_each(|((cells, prior), own)| {
-            let [plus, minus] = own.map(|weight| weight * self.common_factor);
-            let row = cells.iter_mut().zip(prior).zip(up.iter().zip(&down));
+        let ([up, down], common) = (split(&weights[self.lines.layout.rows..]), self.common_factor);
+        move |row, cells| {
+            let [plus, minus] = weights[row].map(|weight| weight * common);
+            let row = cells.iter_mut().zip(&priors[row * columns..]).zip(up.iter().zip(&down));
             vectorised(
                 #[inline(always)]
                 || match rule {
@@ -230,8 +226,7 @@ impl<'a> Grid<'a> {
                     }),
                 },
             );
-        });
-        cells
+        }
     }
 }
 

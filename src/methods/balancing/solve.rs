@@ -175,10 +175,10 @@ fn attempt(model: &Model, lines: Option<&Lines>, goal: Goal) -> Result<Fit> {
             if rule != Rule::Naive {
                 pin(lines, &mut of_lines);
             }
-            let (mut cells, common_factor) = (grid.cells(&of_lines), grid.common_factor);
+            let (mut cells, common_factor) = (vec![0.0; model.free.len()], grid.common_factor);
             let shown: Vec<f64> = of_lines.iter().map(|&y| reported(model, y)).collect();
-            let evidence =
-                Evidence::gather_matrix(model, lines, &cells, (rule, common_factor, &shown));
+            let (write, formula) = (grid.row_writer(&of_lines), (rule, common_factor, &shown[..]));
+            let evidence = Evidence::gather_matrix(model, lines, (&mut cells, &write), formula);
             restore(&mut cells);
             let mut multipliers = vec![0.0; model.limits.len()];
             scatter(lines, &of_lines, &mut multipliers);
