@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 import tempfile
 import time
@@ -111,8 +110,11 @@ class Bench:
 
     def run_cold(self) -> tuple[float, float, dict[str, Any]]:
         """The same from an empty store."""
-        for made in (".mezo", "outputs"):
-            shutil.rmtree(self.folder / made, ignore_errors=True)
+        # Moved, not deleted: ext4 is slow to create files just after thousands were removed.
+        aside = Path(tempfile.mkdtemp(dir=self.folder))
+        for made in (self.folder / name for name in (".mezo", "outputs")):
+            if made.exists():
+                made.rename(aside / made.name)
         return self.run()
 
     def step_seconds(self, repeats: int = REPEATS) -> dict[str, float]:
