@@ -34,20 +34,20 @@ steps:
     op: correct_forecast
     coefficients: trend_a
     output: trend_x
-    final_demand: trend_y
+    demand: trend_y
     scale: $scale
   output_held:
     op: correct_forecast
     coefficients: trend_a
     output: trend_x
-    final_demand: trend_y
+    demand: trend_y
     scale: $scale
     hold: output
   coefficients_held:
     op: correct_forecast
     coefficients: trend_a
     output: trend_x
-    final_demand: trend_y
+    demand: trend_y
     scale: $scale
     hold: coefficients
   demand_held:
@@ -55,18 +55,18 @@ steps:
     note: The paper's tables for this case multiply two matrices in the wrong order.
     coefficients: trend_a
     output: trend_x
-    final_demand: trend_y
+    demand: trend_y
     scale: $scale
-    hold: final_demand
+    hold: demand
     as_printed: true
   demand_held_exactly:
     op: correct_forecast
     note: The same by the paper's formula, which is right.
     coefficients: trend_a
     output: trend_x
-    final_demand: trend_y
+    demand: trend_y
     scale: $scale
-    hold: final_demand
+    hold: demand
 
   new_a:
     op: compute
@@ -81,8 +81,8 @@ steps:
   new_y:
     op: compute
     expr: >-
-      stack(version, trend=trend_y, hold_none=all_move.final_demand,
-        hold_output=output_held.final_demand, hold_coefficients=coefficients_held.final_demand)
+      stack(version, trend=trend_y, hold_none=all_move.demand,
+        hold_output=output_held.demand, hold_coefficients=coefficients_held.demand)
   errors_a: {op: compare_matrices, estimate: new_a, reference: "coefficients[version='actual']"}
   errors_x: {op: compare_matrices, estimate: new_x, reference: "output[version='actual']"}
   errors_y: {op: compare_matrices, estimate: new_y, reference: "final_demand[version='actual']"}

@@ -235,7 +235,7 @@ fn inputs_that_do_not_fit_their_model_are_named() {
 
 #[test]
 fn a_corrected_forecast_keeps_consistent_input_and_ignores_the_unit() {
-    for hold in ["none", "output", "final_demand", "coefficients"] {
+    for hold in ["none", "output", "demand", "coefficients"] {
         let sandbox = Sandbox::with_scenario(&format!(
             "
 sources:
@@ -243,9 +243,9 @@ sources:
   x: {{values: {{p: 100, q: 200}}, rows: [s]}}
   y: {{values: {{p: 80, q: 130}}, rows: [s]}}
 steps:
-  same: {{op: correct_forecast, coefficients: a, output: x, final_demand: y, hold: {hold}}}
-  moved: {{op: correct_forecast, coefficients: a, output: x, final_demand: y + 9, hold: {hold}}}
-  in_cents: {{op: correct_forecast, coefficients: a, output: 100 * x, final_demand: 100 * (y + 9), hold: {hold}}}
+  same: {{op: correct_forecast, coefficients: a, output: x, demand: y, hold: {hold}}}
+  moved: {{op: correct_forecast, coefficients: a, output: x, demand: y + 9, hold: {hold}}}
+  in_cents: {{op: correct_forecast, coefficients: a, output: 100 * x, demand: 100 * (y + 9), hold: {hold}}}
 checks:
   coefficients_stay: {{actual: same, expected: a, abs_tol: 1e-14}}
   output_stays: {{actual: same.output, expected: x}}

@@ -16,7 +16,7 @@ pub enum Hold {
     #[default]
     None,
     /// The Leontief inverse and output move.
-    FinalDemand,
+    Demand,
     /// The coefficients and final demand move.
     Output,
     /// Output and final demand move.
@@ -39,7 +39,7 @@ impl Forecast {
                 (nearest_map(&self.net, &self.output, &self.demand), self.output.clone())
             }
             Hold::Coefficients => (self.net.clone(), self.nearest_output(&self.net)?),
-            Hold::FinalDemand => {
+            Hold::Demand => {
                 let inverse = factorised(&self.net, "`I - A` of the forecast")?.inverse();
                 let inverse = nearest_map(&inverse, &self.demand, &self.output);
                 let net = factorised(&inverse, "the corrected Leontief inverse")?.inverse();

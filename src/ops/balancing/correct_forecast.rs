@@ -20,7 +20,7 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 /// |---|---|---|
 /// | `output` | changes of `B` and `y` | `B = B0 + (y0 - B0 x0) x0' / (1 + x0'x0)` |
 /// | `coefficients` | changes of `x` and `y` | `x = (I + B'B)^-1 (x0 + B' y0)` |
-/// | `final_demand` | changes of `L = B^-1` and `x` | `L = L0 + (x0 - L0 y0) y0' / (1 + y0'y0)` |
+/// | `demand` | changes of `L = B^-1` and `x` | `L = L0 + (x0 - L0 y0) y0' / (1 + y0'y0)` |
 /// | `none` | changes of all three | the first two in turn, until `x` changes by under 1e-12 |
 ///
 /// Money and pure numbers are added up, so `scale` decides who takes the correction: the smaller
@@ -40,13 +40,13 @@ use crate::ops::{Input, Op, Output, Step, Trail};
 ///   op: correct_forecast
 ///   coefficients: coefficient_trend
 ///   output: output_trend
-///   final_demand: demand_trend
+///   demand: demand_trend
 ///   hold: output
 /// ```
 ///
 /// # Errors
 ///
-/// `singular_matrix` under `hold: final_demand`, and `not_converged` under `hold: none`. It warns of
+/// `singular_matrix` under `hold: demand`, and `not_converged` under `hold: none`. It warns of
 /// a `negative_coefficient`, a `negative_output` and an `unproductive_sector`, whose coefficients
 /// add up to 1 or more.
 ///
@@ -60,7 +60,7 @@ pub struct CorrectForecast {
     /// The forecast of output.
     output: Input,
     /// The forecast of final demand.
-    final_demand: Input,
+    demand: Input,
     /// The forecast that is taken as right.
     #[serde(default)]
     hold: Hold,
@@ -70,7 +70,7 @@ pub struct CorrectForecast {
     /// What happens to coefficients that come out negative.
     #[serde(default)]
     negatives: NegativeCoefficients,
-    /// With `hold: final_demand`, multiplies the matrices in the order that gives the paper's
+    /// With `hold: demand`, multiplies the matrices in the order that gives the paper's
     /// tables, which is not that of its formula and not the optimum.
     #[serde(default)]
     as_printed: bool,
@@ -128,7 +128,7 @@ impl CorrectForecast {
                 (*value, is_changed) = (0.0, true);
             }
         }
-        if self.hold == Hold::FinalDemand && is_changed {
+        if self.hold == Hold::Demand && is_changed {
             let net = factorised(&net_of(&coefficients, net.nrows()), "the corrected `I - A`")?;
             output = net.solve(forecast.demand.as_ref());
         }
@@ -139,7 +139,7 @@ impl CorrectForecast {
     fn gap(&self, trail: &Trail, sectors: &[Dim], cell: &Cell) -> Result<Term> {
         let used = intermediate_use(trail, sectors, cell, |at| trail.cell(&self.coefficients, at))?;
         let terms = [
-            trail.cell(&self.final_demand, cell)?,
+            trail.cell(&self.demand, cell)?,
             used,
             trail.output_cell("output", cell)?.negated(),
         ];
@@ -212,14 +212,14 @@ impl Op for CorrectForecast {
     const OUTPUTS: &'static [Output] = &[
         Output::new("coefficients", "The corrected coefficients."),
         Output::new("output", "The corrected output."),
-        Output::new("final_demand", "The corrected final demand."),
+        Output::new("demand", "The corrected final demand."),
         Output::new("scale", "The scale that was used."),
     ];
 
     fn validate(&self) -> Result<()> {
         require_positive("max_iterations", self.max_iterations.map(|most| most as f64))?;
-        let (key, message) = if self.as_printed && self.hold != Hold::FinalDemand {
-            ("as_printed", "`as_printed` applies only to `hold: final_demand`")
+        let (key, message) = if self.as_printed && self.hold != Hold::Demand {
+            ("as_printed", "`as_printed` applies only to `hold: demand`")
         } else if self.negatives == NegativeCoefficients::Zero && self.hold == Hold::Coefficients {
             ("negatives", "`negatives: zero` would change the coefficients that are held")
         } else {
@@ -232,8 +232,8 @@ impl Op for CorrectForecast {
         let square = step.numbers(&self.coefficients)?.square(&self.coefficients.name());
         let (prior, sectors) = square.map_err(self.coefficients.blame())?;
         let mut output = step.aligned(&self.output, &sectors, &self.coefficients)?;
-        let mut demand = step.aligned(&self.final_demand, &sectors, &self.coefficients)?;
-        let unit = common_unit([("`output`", &output), ("`final_demand`", &demand)])?;
+        let mut demand = step.aligned(&self.demand, &sectors, &self.coefficients)?;
+        let unit = common_unit([("`output`", &output), ("`demand`", &demand)])?;
         if output.values().is_empty() {
             return Err(
                 Diagnostic::new("empty_selection", "there is no sector").help("Check the inputs.")
@@ -251,7 +251,7 @@ impl Op for CorrectForecast {
         if self.hold != Hold::Output {
             output.values_mut().copy_from_slice((corrected * scale).col_as_slice(0));
         }
-        if self.hold != Hold::FinalDemand {
+        if self.hold != Hold::Demand {
             let net_output = net_of(&coefficients, size) * linear::column(output.values());
             demand.values_mut().copy_from_slice(net_output.col_as_slice(0));
         }
@@ -265,7 +265,7 @@ impl Op for CorrectForecast {
         warn_of_oddities(&coefficients, &output, &mut step.audit)?;
         step.put("coefficients", coefficients);
         for (name, array) in
-            [("output", output), ("final_demand", demand), ("scale", Array::scalar(scale))]
+            [("output", output), ("demand", demand), ("scale", Array::scalar(scale))]
         {
             step.put(name, array.with_unit(unit.as_deref()));
         }
@@ -291,8 +291,8 @@ impl Op for CorrectForecast {
             },
             ("coefficients", Hold::Coefficients) => trail.cell(&self.coefficients, cell),
             ("output", Hold::Output) => trail.cell(&self.output, cell),
-            ("final_demand", Hold::FinalDemand) => trail.cell(&self.final_demand, cell),
-            ("final_demand", _) => {
+            ("demand", Hold::Demand) => trail.cell(&self.demand, cell),
+            ("demand", _) => {
                 let used = intermediate_use(trail, sectors, cell, |at| {
                     trail.output_cell("coefficients", at)
                 })?;

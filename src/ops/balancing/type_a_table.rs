@@ -32,7 +32,7 @@ use crate::ops::{Input, Inputs, Op, Output, Step, Trail};
 ///   imported: imported_use
 ///   product_taxes: taxes_by_user
 ///   value_added: value_added
-///   exports: P6
+///   export_uses: P6
 /// ```
 ///
 /// # References
@@ -49,7 +49,7 @@ pub struct TypeATable {
     /// Value added by sector.
     value_added: Input,
     /// The users that are exports. Default: `exports`.
-    exports: Option<OneOrMany<String>>,
+    export_uses: Option<OneOrMany<String>>,
     /// The difference between a column and its output that is always allowed, for rounded data.
     abs_tol: Option<f64>,
     /// That allowed as a share of output. Default: 1e-9.
@@ -79,11 +79,11 @@ impl TypeATable {
                 users.locate(product).map_err(|e| e.context("every product needs its column"));
             column_of[user.map_err(self.domestic.blame())?] = at;
         }
-        for label in self.exports.as_deref().unwrap_or(&["exports".to_owned()]) {
-            let user = users.locate(label).map_err(|error| error.at_argument("exports"))?;
+        for label in self.export_uses.as_deref().unwrap_or(&["exports".to_owned()]) {
+            let user = users.locate(label).map_err(|error| error.at_argument("export_uses"))?;
             if column_of[user] < count {
                 let error = Diagnostic::new("invalid_value", format!("`{label}` is a sector"));
-                return Err(error.help("Name a final use.").at_argument("exports"));
+                return Err(error.help("Name a final use.").at_argument("export_uses"));
             }
             column_of[user] = count + 1;
         }

@@ -15,35 +15,35 @@ steps:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1e6
     hold: none
   hold_output:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1e6
     hold: output
   as_printed:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1e6
-    hold: final_demand
+    hold: demand
     as_printed: true
   hold_coefficients:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1e6
     hold: coefficients
 checks:
   hold_none_x_agrees: {actual: hold_none.output, expected: expected_hold_none_x, abs_tol: 0.525, rel_tol: 0}
-  hold_none_y_agrees: {actual: hold_none.final_demand, expected: expected_hold_none_y, abs_tol: 0.525, rel_tol: 0}
-  hold_output_y_agrees: {actual: hold_output.final_demand, expected: expected_hold_output_y, abs_tol: 0.525, rel_tol: 0}
+  hold_none_y_agrees: {actual: hold_none.demand, expected: expected_hold_none_y, abs_tol: 0.525, rel_tol: 0}
+  hold_output_y_agrees: {actual: hold_output.demand, expected: expected_hold_output_y, abs_tol: 0.525, rel_tol: 0}
   hold_final_demand_x_agrees: {actual: as_printed.output, expected: expected_hold_final_demand_x, abs_tol: 0.525, rel_tol: 0}
   hold_coefficients_x_agrees: {actual: hold_coefficients.output, expected: expected_hold_coefficients_x, abs_tol: 0.525, rel_tol: 0}
-  hold_coefficients_y_agrees: {actual: hold_coefficients.final_demand, expected: expected_hold_coefficients_y, abs_tol: 0.525, rel_tol: 0}
+  hold_coefficients_y_agrees: {actual: hold_coefficients.demand, expected: expected_hold_coefficients_y, abs_tol: 0.525, rel_tol: 0}

@@ -18,37 +18,37 @@ steps:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1
     hold: none
   hold_output:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1
     hold: output
   hold_final_demand:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1
-    hold: final_demand
+    hold: demand
   hold_coefficients:
     op: correct_forecast
     coefficients: coefficients
     output: output
-    final_demand: final_demand
+    demand: final_demand
     scale: 1
     hold: coefficients
 checks:
   hold_none_a_agrees: {actual: hold_none.coefficients, expected: expected_hold_none_a, abs_tol: 3.12e-8, rel_tol: 0}
   hold_none_x_agrees: {actual: hold_none.output, expected: expected_hold_none_x, abs_tol: 1.02e-7, rel_tol: 0}
-  hold_none_y_agrees: {actual: hold_none.final_demand, expected: expected_hold_none_y, abs_tol: 5.74e-8, rel_tol: 0}
+  hold_none_y_agrees: {actual: hold_none.demand, expected: expected_hold_none_y, abs_tol: 5.74e-8, rel_tol: 0}
   hold_output_a_agrees: {actual: hold_output.coefficients, expected: expected_hold_output_a, abs_tol: 3.18e-8, rel_tol: 0}
-  hold_output_y_agrees: {actual: hold_output.final_demand, expected: expected_hold_output_y, abs_tol: 5.66e-8, rel_tol: 0}
+  hold_output_y_agrees: {actual: hold_output.demand, expected: expected_hold_output_y, abs_tol: 5.66e-8, rel_tol: 0}
   hold_final_demand_a_agrees: {actual: hold_final_demand.coefficients, expected: expected_hold_final_demand_a, abs_tol: 3.06e-8, rel_tol: 0}
   hold_final_demand_x_agrees: {actual: hold_final_demand.output, expected: expected_hold_final_demand_x, abs_tol: 1.06e-7, rel_tol: 0}
   hold_coefficients_x_agrees: {actual: hold_coefficients.output, expected: expected_hold_coefficients_x, abs_tol: 1.04e-7, rel_tol: 0}
-  hold_coefficients_y_agrees: {actual: hold_coefficients.final_demand, expected: expected_hold_coefficients_y, abs_tol: 5.46e-8, rel_tol: 0}
+  hold_coefficients_y_agrees: {actual: hold_coefficients.demand, expected: expected_hold_coefficients_y, abs_tol: 5.46e-8, rel_tol: 0}
