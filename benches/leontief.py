@@ -84,7 +84,7 @@ def pymrio_accounts(
 
 def our_accounts(folder: Bench) -> dict[str, Floats]:
     by_region = {name: folder.values(f"reorder(model.{name}, satellite)") for name in ACCOUNTS}
-    multipliers = folder.values("model.multipliers")
+    multipliers = folder.values("model.satellite_multipliers")
     return by_region | {"multipliers": multipliers.reshape(-1, multipliers.shape[-1])}
 
 

@@ -15,6 +15,8 @@ params:
   coarse:               # with `concordance`: as in `map`
   on_mismatch:          # as in `balance`
 steps:
+  has_prior: {op: compute, expr: "1", when: prior, otherwise: "0"}
+  has_concordance: {op: compute, expr: "1", when: concordance, otherwise: "0"}
   links:
     op: map
     input: col_totals
@@ -34,6 +36,8 @@ steps:
     method: ras
     on_mismatch: $on_mismatch
     max_iterations: 100000
+checks:
+  prior_or_concordance_but_not_both: {holds: has_prior + has_concordance == 1}
 outputs:
   bridge: bridge
   coefficients: divide(bridge, sum(bridge, ${sector_dimension}), 0)

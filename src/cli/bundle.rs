@@ -147,7 +147,8 @@ pub fn verify(
         match is_partial {
             true => writeln!(
                 out,
-                "verified in part only: this is a partial verification, as the bundle leaves out confidential data. Taken as recorded: {}",
+                "verified in part only: this is a partial verification, as the bundle leaves out \
+                 confidential data. Taken as recorded: {}",
                 text::list_up_to(&found.taken_as_recorded, 50)
             )?,
             false => writeln!(out, "verified")?,

@@ -229,7 +229,8 @@ fn print_attribution(
         None => writeln!(out, "\nThese are exact Shapley values, and add up to the change.")?,
         Some(orders) => writeln!(
             out,
-            "\nWith over six causes, these Shapley values are estimated from {orders} orders (± one standard error). They add up to the change."
+            "\nWith over six causes, these Shapley values are estimated from {orders} orders (± \
+             one standard error). They add up to the change."
         )?,
     }
     if attribution.effects.iter().any(|effect| effect.causes.len() > 1) {

@@ -95,7 +95,8 @@ impl Audit {
         let allowed = tolerance.allowance(scale);
         if excess > 1.0 {
             let message = format!(
-                "the identity \"{name}\" fails{}: {} against {}, where a difference of {} is allowed",
+                "the identity \"{name}\" fails{}: {} against {}, where a difference of {} is \
+                 allowed",
                 if at.is_empty() { at } else { format!(" at {at}") },
                 number::seen(actual),
                 number::seen(expected),

@@ -16,7 +16,8 @@ pub fn require(bytes: u64, purpose: impl FnOnce() -> String) -> Result<()> {
     let message =
         format!("{} needs {} MB of memory, but {} MB are free", purpose(), bytes >> 20, free >> 20);
     Err(Diagnostic::new("out_of_memory", message).help(
-        "Check that dimensions meant to match have the same name, or select less. RAYON_NUM_THREADS=1 runs one step at a time.",
+        "Check that dimensions meant to match have the same name, or select less. \
+         RAYON_NUM_THREADS=1 runs one step at a time.",
     ))
 }
 

@@ -123,8 +123,9 @@ impl Walk {
     }
 }
 
-pub(super) const RENAME_ADVICE: &str = "Dimensions are matched by name. Name them alike in the sources' \
-    `rows` and `columns`, use rename(x, old, new), or sum over the extra one.";
+pub(super) const RENAME_ADVICE: &str = "Dimensions are matched by name. Name them alike in the \
+                                        sources' `rows` and `columns`, use rename(x, old, new), \
+                                        or sum over the extra one.";
 
 fn strides(dims: &[Dim]) -> Vec<usize> {
     (0..dims.len()).map(|axis| dims[axis + 1..].iter().map(Dim::len).product()).collect()

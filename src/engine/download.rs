@@ -296,7 +296,8 @@ impl<'a> Client<'a> {
             }
             // This is how a certificate that cannot be trusted is reported.
             ureq::Error::Io(error) if error.kind() == InvalidData => Failure::Lasting(format!(
-                "{error}; if your network signs its own certificates, name their file in {ROOTS_VARIABLE}"
+                "{error}; if your network signs its own certificates, name their file in \
+                 {ROOTS_VARIABLE}"
             )),
             ureq::Error::Io(error) => passing(error.to_string()),
             ureq::Error::ConnectionFailed

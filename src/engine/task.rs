@@ -80,10 +80,12 @@ impl<'a> Walk<'a> {
             record.reason = verdict.message.to_owned();
             let help = match task.targets().any(|target| target.previous) {
                 true => {
-                    "See the revision with `mezo diff SCENARIO last ID`, where ID is this run. `--accept-changes` publishes it."
+                    "See the revision with `mezo diff SCENARIO last ID`, where ID is this run. \
+                     `--accept-changes` publishes it."
                 }
                 false => {
-                    "Find the cause with `mezo show` and `mezo trace`. `severity: warn` lets the run go on."
+                    "Find the cause with `mezo show` and `mezo trace`. `severity: warn` lets the \
+                     run go on."
                 }
             };
             error = (!verdict.passed)

@@ -225,7 +225,8 @@ mod tests {
             "clip(x, 0, 1) + clip(1, x, 9) + clip(9, 0, x) + fill_missing(x, 0)",
             "where(x > 1, x * x, x) + divide(1, x, 0) + divide(1, x > 9, x)",
             "product(stack(d, a=x, b=x + 1)) + mean(stack(d, a=x, b=3)) + max(stack(d, a=x, b=1))",
-            "share(stack(d, a=x, b=1))[d='a'] + min(stack(d, a=x, b=1)) + count(stack(d, a=x, b=1))",
+            "share(stack(d, a=x, b=1))[d='a'] + min(stack(d, a=x, b=1)) + count(stack(d, a=x, \
+             b=1))",
         ];
         for (formula, x) in formulas.into_iter().flat_map(|f| [(f, 0.6), (f, 1.7)]) {
             let expression = Expression::parse(formula).unwrap();

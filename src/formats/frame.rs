@@ -136,12 +136,11 @@ impl Side {
         let cell = if cell.is_empty() { "one cell".to_owned() } else { text::seen(cell) };
         let differing = self.axes.iter().filter(|a| a.codes[lines[0]] != a.codes[lines[1]]);
         let help = match differing.map(|axis| &axis.name).collect::<Vec<_>>() {
-            names if names.is_empty() => {
-                "Add what tells them apart: a label column in `rows`, a header row in `columns` or \
-                 headings in `sections`. Or take other `row_labels` or `column_labels`, or read \
-                 each by a `range` of its own."
-                    .to_owned()
-            }
+            names if names.is_empty() => "Add what tells them apart: a label column in `rows`, a \
+                                          header row in `columns` or headings in `sections`. Or \
+                                          take other `row_labels` or `column_labels`, or read \
+                                          each by a `range` of its own."
+                .to_owned(),
             names => format!(
                 "They differ in {}. Add that to `rows`, or pick one label with `where`.",
                 text::list(names)

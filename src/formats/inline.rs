@@ -77,8 +77,13 @@ impl Inline {
                         format!("`{}` is `{}`, not a number", place(), text::seen(written));
                     Diagnostic::new("not_a_number", message)
                         .help(match written.starts_with(char::is_alphabetic) {
-                            true => "A param is written with `$` in front, and a missing value as `null`.",
-                            false => "Write it with a decimal point and no spaces, or `null` if missing.",
+                            true => {
+                                "A param is written with `$` in front, and a missing value as \
+                                 `null`."
+                            }
+                            false => {
+                                "Write it with a decimal point and no spaces, or `null` if missing."
+                            }
                         })
                         .at_argument("values")
                 })?);
@@ -87,8 +92,8 @@ impl Inline {
             _ => {
                 let dims = text::count(axes.len(), "dimension");
                 let message = format!("`{}` does not fit the {dims} of the source", place());
-                let help = "Nest one mapping for each name in `rows` and `columns`, as in \
-                            {a: {x: 1, y: 2}} for two. For a table, write a list of records.";
+                let help = "Nest one mapping for each name in `rows` and `columns`, as in {a: {x: \
+                            1, y: 2}} for two. For a table, write a list of records.";
                 return Err(invalid("values", message, help));
             }
         }
@@ -99,8 +104,8 @@ impl Inline {
 /// Records as rows under a header of all their keys.
 fn grid(records: &[Inline]) -> Result<Grid<'static>> {
     let wrong = |number: usize| {
-        let help = "Write each record as {source: a, target: b, weight: 0.5}. For an array, \
-                    write {a: 1, b: 2} with `rows`.";
+        let help = "Write each record as {source: a, target: b, weight: 0.5}. For an array, write \
+                    {a: 1, b: 2} with `rows`.";
         invalid("values", format!("item {number} of `values` is not a record"), help)
     };
     let (mut header, mut rows) = (IndexSet::new(), Vec::new());

@@ -259,7 +259,10 @@ fn sole_value_column(names: &[String], free: &[usize], probe: &dyn Probe) -> Res
         _ => {
             let columns = text::list(numeric.iter().map(|&at| &names[at]));
             Diagnostic::new("ambiguous_column", format!("several columns hold numbers: {columns}"))
-                .help("Pick one with `value`, or read them all as a dimension with `columns: [name]`.")
+                .help(
+                    "Pick one with `value`, or read them all as a dimension with `columns: \
+                     [name]`.",
+                )
         }
     })
 }

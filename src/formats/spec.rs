@@ -396,8 +396,8 @@ fn check_address(key: &str, address: &str) -> Result<()> {
         Some(("https", host, _)) if !host.is_empty() => Ok(()),
         Some(("http", "localhost" | "127.0.0.1" | "[::1]", _)) => Ok(()),
         _ => {
-            let help = "Start it with https:// and write spaces as %20. Plain http:// is \
-                        accepted for localhost only.";
+            let help = "Start it with https:// and write spaces as %20. Plain http:// is accepted \
+                        for localhost only.";
             Err(invalid(key, format!("`{address}` is not an HTTPS address"), help))
         }
     }

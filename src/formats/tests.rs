@@ -55,7 +55,9 @@ fn awkward_arrays() -> impl Strategy<Value = Array> {
 
 const DIMS: [&str; 3] = ["dim0", "dim1", "dim2"];
 const TSV: &str = "unit,geo\\TIME_PERIOD\t2019 \t2020 \r\nEUR,AT\t1.5 p\t: c\r\nEUR,HU\t: \t4 \r\n";
-const SDMX: &str = "DATAFLOW,LAST UPDATE,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\nE:X(1.0),1/1/20,AT,2019,1.5,p\nE:X(1.0),1/1/20,HU,2020,,c\n";
+const SDMX: &str = "DATAFLOW,LAST \
+                    UPDATE,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\nE:X(1.0),1/1/20,AT,2019,1.5,p\nE:\
+                    X(1.0),1/1/20,HU,2020,,c\n";
 const JSON_STAT: &str = r#"{"id":["geo","time"],"size":[2,2],"value":{"0":1.5,"3":4},"status":{"1":"c"},
 "dimension":{"geo":{"category":{"index":{"HU":1,"AT":0}}},"time":{"category":{"index":["2019","2020"]}}}}"#;
 

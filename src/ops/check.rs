@@ -155,7 +155,8 @@ impl Check {
         Ok(match offsets.iter().filter(|&&at| excess(at) > 1.0).count() {
             0 => Ok(format!("{cells} compared")),
             failing => Err(format!(
-                "{failing} of {cells} out of tolerance; the worst is {} against {} expected{}, a difference of {} where {} is allowed",
+                "{failing} of {cells} out of tolerance; the worst is {} against {} expected{}, a \
+                 difference of {} where {} is allowed",
                 number::seen(found),
                 number::seen(wanted),
                 actual.cell(worst).phrase(),

@@ -3,11 +3,10 @@
 //! The file holds a struct of typed arguments, whose doc comment is the op's manual page, and its
 //! [`Op`] implementation: the computation with its identities, and how it explains a cell.
 
-/// Declares a family's ops, each as `file::Type`, in the order of the manual.
+/// Lists a family's ops, each as `file::Type`, in the order of the manual. Their modules are
+/// declared outside the macro, since rustfmt would not find them here.
 macro_rules! family {
     ($title:literal: $($file:ident :: $op:ident),* $(,)?) => {
-        $(pub(super) mod $file;)*
-
         pub(super) fn list(catalogue: &mut impl $crate::ops::Catalogue) {
             $(catalogue.add::<$file::$op>($title);)*
         }

@@ -45,8 +45,8 @@ impl Project {
         let unnoticed = (!record.changed && differs()).then(|| {
             let id = &author.id;
             let message = format!(
-                "no result differs from the previous run, but those here were of the run {id}, and \
-                 have changed; `mezo diff SCENARIO {id} last` shows how"
+                "no result differs from the previous run, but those here were of the run {id}, \
+                 and have changed; `mezo diff SCENARIO {id} last` shows how"
             );
             warning("outputs_changed", folder, message)
         });

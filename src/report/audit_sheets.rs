@@ -13,7 +13,8 @@ pub const ABOUT: [(&str, &str); 4] = [
     ("Sources", "The data read, with the hash of each file and its citation."),
     (
         "Steps",
-        "Each computation, with its arguments, the identities it verified and every cell changed by hand or by rule.",
+        "Each computation, with its arguments, the identities it verified and every cell changed \
+         by hand or by rule.",
     ),
     ("Checks", "The conditions that the scenario sets for its results."),
     ("Changes", "What differs from the previous run."),

@@ -197,7 +197,14 @@ fn variant_params(
         {
             let error =
                 Diagnostic::new("invalid_name", format!("there is a variant `{twin}` already"));
-            errors.push(error.help("`base` is the scenario with its own params, and names differ by more than case.").at(&key.span));
+            errors.push(
+                error
+                    .help(
+                        "`base` is the scenario with its own params, and names differ by more \
+                         than case.",
+                    )
+                    .at(&key.span),
+            );
             continue;
         }
         if !matches!(node.kind, Kind::Map(_)) {

@@ -48,7 +48,9 @@ pub fn topics() -> Result<Vec<Topic>> {
 }
 
 pub fn index() -> Result<String> {
-    let mut page = "# Op reference\n\n`mezo ops NAME` prints any of these pages. They are generated from the code.\n".to_owned();
+    let mut page = "# Op reference\n\n`mezo ops NAME` prints any of these pages. They are \
+                    generated from the code.\n"
+        .to_owned();
     for family in topics()?.chunk_by(|a, b| a.family == b.family) {
         let _ = write!(page, "\n## {}\n\n| Name | What it does |\n|---|---|\n", family[0].family);
         for Topic { name, summary, .. } in family {

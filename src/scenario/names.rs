@@ -68,9 +68,11 @@ impl Pipeline {
                 }
                 Binding::Broken | Binding::Recipe(_) => return Ok(None),
                 Binding::Absent => {
-                    return Err(Diagnostic::new("no_value", format!("`{name}` has no value here")).help(
-                        "It is an optional input that was not given, or a step whose `when` does not hold.",
-                    ));
+                    return Err(Diagnostic::new("no_value", format!("`{name}` has no value here"))
+                        .help(
+                            "It is an optional input that was not given, or a step whose `when` \
+                             does not hold.",
+                        ));
                 }
             }
         }

@@ -289,7 +289,10 @@ impl Pipeline {
                 chain.join(", which needs ")
             );
             Diagnostic::new("cycle", message)
-                .help("A step cannot use its own result. Make one of them refer to a source or an earlier step.")
+                .help(
+                    "A step cannot use its own result. Make one of them refer to a source or an \
+                     earlier step.",
+                )
                 .at(&self.tasks[names[0]].span)
         };
         circles.map(describe).collect()

@@ -37,7 +37,10 @@ pub fn check_keys(node: &Node, owner: &str, known: &[&str], errors: &mut Vec<Dia
 
 pub fn invalid_name(key: &Node, kind: &str) -> Diagnostic {
     Diagnostic::new("invalid_name", format!("`{}` cannot be the name of a {kind}", key.key()))
-        .help("Use letters, digits and `_`, and start with a letter. `and`, `or`, `not`, `inf` and `previous_run` are taken.")
+        .help(
+            "Use letters, digits and `_`, and start with a letter. `and`, `or`, `not`, `inf` and \
+             `previous_run` are taken.",
+        )
         .at(&key.span)
 }
 
@@ -125,6 +128,7 @@ pub fn check_file_name(name: &str, kind: &str) -> Result<()> {
         return Ok(());
     }
     Err(Diagnostic::new("invalid_name", format!("`{name}` cannot be the name of {kind}")).help(
-        "It names a file or folder among the outputs: use at most 120 letters, digits, spaces, `_`, `-` and inner dots.",
+        "It names a file or folder among the outputs: use at most 120 letters, digits, spaces, \
+         `_`, `-` and inner dots.",
     ))
 }

@@ -185,7 +185,8 @@ impl Loader<'_> {
             && reader::truth(text).map(|truth| truth == wanted).unwrap_or_else(|| {
                 let error = Diagnostic::new(
                     "invalid_value",
-                    "`when` must be true, false or the name of a recipe's input, perhaps after `not`",
+                    "`when` must be true, false or the name of a recipe's input, perhaps after \
+                     `not`",
                 );
                 self.errors.extend((text != UNKNOWN).then(|| error.at(&condition.span)));
                 true
@@ -210,7 +211,14 @@ impl Loader<'_> {
         let name = format!("{}{}", scope.prefix, key.key());
         let Some(op) = node.get("op").filter(|op| op.text().is_some()) else {
             let error = Diagnostic::new("missing_key", format!("the step `{name}` needs `op`"));
-            self.errors.push(error.help("Name an op that `mezo ops` lists; for an expression, write {op: compute, expr: ...}.").at(&key.span));
+            self.errors.push(
+                error
+                    .help(
+                        "Name an op that `mezo ops` lists; for an expression, write {op: compute, \
+                         expr: ...}.",
+                    )
+                    .at(&key.span),
+            );
             return Binding::Broken;
         };
         let Some(entry) = catalogue::find(op.key()) else {

@@ -332,7 +332,8 @@ impl<'a> Builder<'a> {
         } else if line.contains('{') {
             "Inside `{...}`, put quotes around any value that contains `,`, `[`, `{` or `: `."
         } else {
-            "Check the indentation, and put quotes around any value that contains `: ` or starts with a quote or a bracket."
+            "Check the indentation, and put quotes around any value that contains `: ` or starts \
+             with a quote or a bracket."
         };
         let span = self.span(at..text.ceil_char_boundary(at + 1));
         Diagnostic::new("yaml_syntax", format!("this is not valid YAML: {}", error.info()))

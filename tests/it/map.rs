@@ -61,7 +61,7 @@ fn faults_in_the_codes_are_told_apart() {
     builtin("CP022: 1, CP131: 1", "unmapped: drop")
         .run()
         .fails("version_mismatch", &["`CP131`", "builtin:ecoicop2-gtap65"]);
-    builtin("CP022: 1", "version: 2").run().fails("version_mismatch", &["`ecoicop2`"]);
+    builtin("CP022: 1", "version: ecoicop2").run().fails("version_mismatch", &["`ecoicop2`"]);
 }
 
 #[test]

@@ -111,8 +111,14 @@ fn refuse_unfit(record: &RunRecord) -> Result<()> {
         task.snapshot.is_none() && task.outputs.values().any(|stored| stored.confidential)
     };
     match record.tasks(Kind::Source).find(|(_, _, task)| is_secret(task)) {
-        Some((_, name, _)) => Err(Diagnostic::new("confidential_value", format!("the confidential values of `{name}` are written in the scenario, which a bundle must include"))
-            .help("Move them to a file, and run again.")),
+        Some((_, name, _)) => Err(Diagnostic::new(
+            "confidential_value",
+            format!(
+                "the confidential values of `{name}` are written in the scenario, which a bundle \
+                 must include"
+            ),
+        )
+        .help("Move them to a file, and run again.")),
         None => Ok(()),
     }
 }

@@ -81,7 +81,8 @@ impl<'a> Tracer<'a> {
         })?;
         let message =
             format!("{} is no longer as in the last run, {}", task.kind.describe(name), run.id);
-        let help = "This traces the scenario as it is now. For the number in that run's reports, add `--run last`.";
+        let help = "This traces the scenario as it is now. For the number in that run's reports, \
+                    add `--run last`.";
         Some(Diagnostic::new("differs_from_run", message).help(help))
     }
 

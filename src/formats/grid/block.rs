@@ -28,7 +28,10 @@ pub fn stated(grid: &Grid, spec: &SourceSpec) -> Result<Option<Area>> {
 
 fn wrong_range(key: &str, message: String) -> Diagnostic {
     Diagnostic::new("invalid_range", message)
-        .help("`range` is the block of numbers; labels need one cell for each of its rows or columns, and one line for each dimension.")
+        .help(
+            "`range` is the block of numbers; labels need one cell for each of its rows or \
+             columns, and one line for each dimension.",
+        )
         .at_argument(key)
 }
 

@@ -8,8 +8,8 @@ use crate::formats::frame::Axis;
 
 const MONTHS: [&str; 12] =
     ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const KEEP_CODES: &str = "Format the cells as text and enter the codes again, or read the file as \
-                          it was published.";
+const KEEP_CODES: &str =
+    "Format the cells as text and enter the codes again, or read the file as it was published.";
 
 /// The first cell of each kind among the labels of one axis.
 #[derive(Default)]
@@ -62,8 +62,8 @@ impl Spellings {
             self.fraction.or(self.whole.filter(|c| !is_year(c))).map(quote)
         {
             let text = format!(
-                "The label `{label}` of `{name}` ({place}) is stored as a number, so a spreadsheet \
-                 may have dropped zeros from a code such as 0111 or 1.10."
+                "The label `{label}` of `{name}` ({place}) is stored as a number, so a \
+                 spreadsheet may have dropped zeros from a code such as 0111 or 1.10."
             );
             match self.fraction.or(self.code) {
                 Some(_) => audit.warn("code_became_number", format!("{text} {KEEP_CODES}")),

@@ -120,11 +120,13 @@ impl<'a> Header<'a> {
             ("1C", &[count, width]) => strings(records, count, width).map(Content::Strings),
             ("2I" | "2R", &[_, _]) => self.matrix(records),
             ("RE" | "RL", _) => self.reals(records),
-            (kind, _) => Err(Diagnostic::new(
-                "unsupported_format",
-                format!("the type `{kind}` is not read"),
-            )
-            .help("mezo reads strings, integers and single-precision reals (1C, 2I, 2R, RE, RL).")),
+            (kind, _) => {
+                Err(Diagnostic::new("unsupported_format", format!("the type `{kind}` is not read"))
+                    .help(
+                        "mezo reads strings, integers and single-precision reals (1C, 2I, 2R, RE, \
+                         RL).",
+                    ))
+            }
         };
         content.map_err(|error| error.context(format!("header {}", self.name)))
     }

@@ -69,7 +69,8 @@ pub fn check_headers<'a>(names: impl IntoIterator<Item = &'a String>) -> Result<
     for name in names {
         let is_plain = (1..=4).contains(&name.len()) && name.bytes().all(|b| b.is_ascii_graphic());
         if !is_plain || !taken.insert(name.to_lowercase()) {
-            let help = "Give each value its own header of one to four letters or digits; case does not count.";
+            let help = "Give each value its own header of one to four letters or digits; case \
+                        does not count.";
             return Err(unfit(format!("`{name}` cannot name a header"), help));
         }
     }

@@ -12,7 +12,7 @@ const MOST_CELLS: usize = 100_000;
 const RESOLUTION: f64 = 1e-6;
 
 const GIVE_WAY: &str = "Correct one of the totals, blocks or bounds, or give the less certain \
-    totals standard deviations so that they give way.";
+                        totals standard deviations so that they give way.";
 
 pub(super) enum Verdict {
     Feasible,

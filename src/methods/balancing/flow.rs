@@ -21,7 +21,7 @@ const UNLIMITED: u128 = 1 << 110;
 const TRICKLE: f64 = 1e-12;
 
 const OPEN_CELLS: &str = "Correct the totals, open more cells with `fill_zeros` in a \
-    `prepare_prior` step, or use `method: insd` without `keep_signs`.";
+                          `prepare_prior` step, or use `method: insd` without `keep_signs`.";
 
 /// The cells that are zero in every matrix with these totals and signs, or why there is none.
 pub(super) fn forced_zeros(model: &Model, lines: &Lines) -> Result<Vec<usize>, Box<Finding>> {

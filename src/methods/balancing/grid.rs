@@ -121,7 +121,7 @@ impl<'a> Grid<'a> {
         });
         let Some(mut far) = crossing else {
             let message = "the information loss has no minimum: it keeps falling as positive and \
-                negative cells grow together";
+                           negative cells grow together";
             return Err(Diagnostic::new("unbounded", message).help("Use `gras` or `insd`."));
         };
         // The Illinois form of the secant method keeps the root between `near` and `far`.

@@ -6,14 +6,15 @@ use super::lines::{Lines, NOISE};
 use super::model::Model;
 use crate::data::{Array, MISSING, Result, number, text};
 
-const RECONCILE: &str = "Correct the totals. Or, for row and column totals, say which side is right \
-    with `on_mismatch`; or give the totals standard deviations so that both give way.";
+const RECONCILE: &str = "Correct the totals. Or, for row and column totals, say which side is \
+                         right with `on_mismatch`; or give the totals standard deviations so that \
+                         both give way.";
 const FILL_LINE: &str = "Give it a cell with `fixed`, or seed it with `fill_zeros` in a \
-    `prepare_prior` step; or correct the total.";
+                         `prepare_prior` step; or correct the total.";
 const LET_SIGNS_FLIP: &str = "Correct the total or the fixed cells, or use `method: insd` without \
-    `keep_signs`, which lets cells change sign.";
-const LINK_BLOCKS: &str = "Correct the totals, or link the blocks with `fill_zeros` in a \
-    `prepare_prior` step.";
+                              `keep_signs`, which lets cells change sign.";
+const LINK_BLOCKS: &str =
+    "Correct the totals, or link the blocks with `fill_zeros` in a `prepare_prior` step.";
 
 /// The findings of the first test on rows and columns that fails.
 pub(super) fn two_way(model: &Model, lines: &Lines) -> Vec<Finding> {

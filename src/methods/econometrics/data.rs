@@ -44,8 +44,10 @@ impl Data {
         };
         let message =
             format!("`{name}{}` has no value for `{}`", value.cell(at), calendar.label(period));
-        Err(Diagnostic::new("gap_in_series", message)
-            .help("Supply the value, or choose `from` and `to` so that it is not needed. A lag reaches before `from`."))
+        Err(Diagnostic::new("gap_in_series", message).help(
+            "Supply the value, or choose `from` and `to` so that it is not needed. A lag reaches \
+             before `from`.",
+        ))
     }
 
     /// " in `1930`", or nothing in a model without time.

@@ -61,8 +61,10 @@ impl Observations<'_> {
         }
         system.require(sample.equation.name(), &recorded, [0]);
         let linear = system.linear(|_| {
-            Diagnostic::new("not_linear", "the equation is not linear in its coefficients")
-                .help("Each coefficient must multiply data only. Take logarithms, or fix a coefficient under `values`.")
+            Diagnostic::new("not_linear", "the equation is not linear in its coefficients").help(
+                "Each coefficient must multiply data only. Take logarithms, or fix a coefficient \
+                 under `values`.",
+            )
         });
         let linear = linear.map_err(|error| sample.equation.blame(error))?;
         let mut regressors = vec![0.0; sample.coefficients.len()];

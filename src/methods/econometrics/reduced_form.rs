@@ -77,9 +77,14 @@ impl ReducedForm {
             system.require_all(equation, 0)?;
         }
         let structure = system.linear(|name| {
-            let error = Diagnostic::new("not_linear", "the equation is not linear in the variables")
-                .help("A name without a value counts as a variable, so check the coefficients' names. For a non-linear model, use `shocks` in `simulate_equations`.");
-            equations.get(name.split('[').next().unwrap_or(name)).map_or(error.clone(), |equation| equation.blame(error))
+            let error =
+                Diagnostic::new("not_linear", "the equation is not linear in the variables").help(
+                    "A name without a value counts as a variable, so check the coefficients' \
+                     names. For a non-linear model, use `shocks` in `simulate_equations`.",
+                );
+            equations
+                .get(name.split('[').next().unwrap_or(name))
+                .map_or(error.clone(), |equation| equation.blame(error))
         })?;
 
         let count = solved.len();

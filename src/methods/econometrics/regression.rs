@@ -132,20 +132,24 @@ impl Regression {
         );
         if rank >= periods {
             let message = format!(
-                "the instruments have rank {rank} in {periods} periods, so the first stage fits perfectly and the estimate would be ordinary least squares"
+                "the instruments have rank {rank} in {periods} periods, so the first stage fits \
+                 perfectly and the estimate would be ordinary least squares"
             );
             return Err(Diagnostic::new("too_many_instruments", message)
                 .help("Give a shorter list of `instruments`, or say `method: ols`."));
         }
         if second.rank() < k {
             let message = format!(
-                "the equation is not identified: it has {}, but its instruments, which have rank {rank} with the constant, determine only {} and leave {} open",
+                "the equation is not identified: it has {}, but its instruments, which have rank \
+                 {rank} with the constant, determine only {} and leave {} open",
                 text::count(k, "coefficient"),
                 second.rank(),
                 named(&second.dependent)
             );
-            return Err(Diagnostic::new("not_identified", message)
-                .help("Each endogenous regressor needs an instrument that the equation itself leaves out. Add one, or drop a regressor."));
+            return Err(Diagnostic::new("not_identified", message).help(
+                "Each endogenous regressor needs an instrument that the equation itself leaves \
+                 out. Add one, or drop a regressor.",
+            ));
         }
         let (values, variances) = second.fit(self.y.as_ref());
         let divisor = (if dof_correction { periods - k } else { periods }) as f64;

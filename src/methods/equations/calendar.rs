@@ -51,7 +51,10 @@ impl Calendar {
                     calendar.label(before + 1),
                     calendar.label(before)
                 );
-                Err(Diagnostic::new("gap_in_series", message).help("Lags need evenly spaced periods: add the period, or keep those on one side of the gap."))
+                Err(Diagnostic::new("gap_in_series", message).help(
+                    "Lags need evenly spaced periods: add the period, or keep those on one side \
+                     of the gap.",
+                ))
             }
         }
     }
@@ -69,7 +72,8 @@ impl Calendar {
         period.filter(|&period| self.label(period) == label).ok_or_else(|| {
             let message = format!("`{}` is not a period of `{}`", text::seen(label), self.name);
             Diagnostic::new("unknown_label", message).help(
-                "Write all periods alike and at equal steps: as whole numbers (2020), quarters (2020Q1, 2020-Q1) or months (2020M01, 2020-01).",
+                "Write all periods alike and at equal steps: as whole numbers (2020), quarters \
+                 (2020Q1, 2020-Q1) or months (2020M01, 2020-01).",
             )
         })
     }

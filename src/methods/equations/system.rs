@@ -248,9 +248,18 @@ impl Names<'_> {
             let Unmatched { overdetermined: over, underdetermined: under } = *unmatched;
             let counted = |names: &[String], part: &[usize], noun: &str| match part {
                 [] => format!("no {noun}"),
-                _ => format!("{} ({})", text::count(part.len(), noun), listed(names, part.iter().copied())),
+                _ => format!(
+                    "{} ({})",
+                    text::count(part.len(), noun),
+                    listed(names, part.iter().copied())
+                ),
             };
-            let sides = |block: &Block| [counted(self.equations, &block.equations, "equation"), counted(self.unknowns, &block.unknowns, "unknown")];
+            let sides = |block: &Block| {
+                [
+                    counted(self.equations, &block.equations, "equation"),
+                    counted(self.unknowns, &block.unknowns, "unknown"),
+                ]
+            };
             let mut findings = Vec::new();
             if !over.equations.is_empty() {
                 let [equations, unknowns] = sides(&over);
@@ -260,12 +269,25 @@ impl Names<'_> {
                 let [equations, unknowns] = sides(&under);
                 findings.push(format!("{unknowns} must be found from {equations}"));
             }
-            let (findings, help) = (findings.join("; "), "Free a variable of the equations that lack unknowns, or fix one of the unknowns that lack equations.");
+            let (findings, help) = (
+                findings.join("; "),
+                "Free a variable of the equations that lack unknowns, or fix one of the unknowns \
+                 that lack equations.",
+            );
             if rows.len() == unknowns {
-                return Diagnostic::new("singular_system", format!("the system is singular: {findings}")).help(help);
+                return Diagnostic::new(
+                    "singular_system",
+                    format!("the system is singular: {findings}"),
+                )
+                .help(help);
             }
-            let counts = format!("{} but {}", text::count(rows.len(), "equation"), text::count(unknowns, "unknown"));
-            Diagnostic::new("system_not_square", format!("the system has {counts}: {findings}")).help(help)
+            let counts = format!(
+                "{} but {}",
+                text::count(rows.len(), "equation"),
+                text::count(unknowns, "unknown")
+            );
+            Diagnostic::new("system_not_square", format!("the system has {counts}: {findings}"))
+                .help(help)
         })
     }
 
@@ -277,15 +299,24 @@ impl Names<'_> {
                     "`{}` or its derivative is not a finite number where the solver tried it",
                     equation(at)
                 );
-                Diagnostic::new("undefined_result", message).help("Look for a division by zero, or a logarithm or root of a number that is not positive, and start the unknowns nearer the solution.")
+                Diagnostic::new("undefined_result", message).help(
+                    "Look for a division by zero, or a logarithm or root of a number that is not \
+                     positive, and start the unknowns nearer the solution.",
+                )
             }
             Failure::Singular(Dependence { equations, unknowns }) => {
                 let equations =
                     listed(self.equations, equations.into_iter().map(|at| block.equations[at]));
                 let unknowns =
                     listed(self.unknowns, unknowns.into_iter().map(|at| block.unknowns[at]));
-                Diagnostic::new("singular_system", format!("the system is singular: {equations} are not independent equations, and leave {unknowns} undetermined"))
-                    .help("Replace one of those equations by one that fixes one of those unknowns.")
+                Diagnostic::new(
+                    "singular_system",
+                    format!(
+                        "the system is singular: {equations} are not independent equations, and \
+                         leave {unknowns} undetermined"
+                    ),
+                )
+                .help("Replace one of those equations by one that fixes one of those unknowns.")
             }
             Failure::Stuck(iterations, shares) => {
                 let mut order: Vec<usize> = (0..shares.len()).collect();
@@ -294,12 +325,16 @@ impl Names<'_> {
                     format!("`{}` ({})", equation(at), text::seen(number::rounded(shares[at], 2)))
                 });
                 let message = format!(
-                    "no solution for {} was found in {}; furthest from holding, by share of the largest term: {}",
+                    "no solution for {} was found in {}; furthest from holding, by share of the \
+                     largest term: {}",
                     listed(self.unknowns, block.unknowns.iter().copied()),
                     text::count(iterations, "iteration"),
                     text::join_up_to(worst, 4)
                 );
-                Diagnostic::new("not_converged", message).help("Check that those equations can hold, start nearer the solution, or raise `max_iterations`.")
+                Diagnostic::new("not_converged", message).help(
+                    "Check that those equations can hold, start nearer the solution, or raise \
+                     `max_iterations`.",
+                )
             }
         }
     }

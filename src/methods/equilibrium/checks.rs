@@ -103,7 +103,8 @@ impl Model {
                 ],
             ),
             (
-                "mobile and sum(fstock != fstock0, sector) > 0 and abs(sum(fstock, sector) / fs - 1) > 1e-9",
+                "mobile and sum(fstock != fstock0, sector) > 0 and abs(sum(fstock, sector) / fs - \
+                 1) > 1e-9",
                 "sum(fstock, sector)",
                 [
                     "the factor is mobile, so its stocks by sector have no effect",
@@ -150,8 +151,12 @@ impl Model {
         if before > 0.0 && (after / before - 2.0).abs() < 1e-9 {
             return Ok(());
         }
-        let message = "the numeraire does not move in step with the price level, so the system is singular: nothing fixes that level";
-        Err(numeraire.blame(Diagnostic::new("singular_system", message).help("Choose a nominal price, such as `cpi` or `er`. A real one can be a `target` of the closure.")))
+        let message = "the numeraire does not move in step with the price level, so the system is \
+                       singular: nothing fixes that level";
+        Err(numeraire.blame(Diagnostic::new("singular_system", message).help(
+            "Choose a nominal price, such as `cpi` or `er`. A real one can be a `target` of the \
+             closure.",
+        )))
     }
 
     /// Checks the equations, Walras' law and the accounts in some states, each with its place in words.
@@ -297,7 +302,14 @@ impl Model {
             |at| places[at].clone(),
         ) {
             Err(error) if may_fail => {
-                audit.warn("money_matters", format!("the price level has real effects, as `tr_nom` or the closure fixes a sum of money: {}", text::seen(error.message())));
+                audit.warn(
+                    "money_matters",
+                    format!(
+                        "the price level has real effects, as `tr_nom` or the closure fixes a sum \
+                         of money: {}",
+                        text::seen(error.message())
+                    ),
+                );
                 Ok(())
             }
             other => other,

@@ -122,8 +122,14 @@ impl Model {
             match values.get(name) {
                 Some(value) => Ok(Some(value.clone())),
                 None if self.definitions.contains_key(name) => Ok(None),
-                None if self.benchmark.contains_key(name) => Err(Diagnostic::new("unknown_name", format!("this period's `{name}` is not known yet"))
-                    .help("Formulas between periods read the last solution: write a lag, as in gdp[-1]. States are updated in order.")),
+                None if self.benchmark.contains_key(name) => Err(Diagnostic::new(
+                    "unknown_name",
+                    format!("this period's `{name}` is not known yet"),
+                )
+                .help(
+                    "Formulas between periods read the last solution: write a lag, as in gdp[-1]. \
+                     States are updated in order.",
+                )),
                 None => Ok(self.constant(name).cloned()),
             }
         };

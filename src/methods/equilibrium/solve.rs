@@ -172,8 +172,12 @@ impl Model {
             system.solve(closure.limits)
         });
         let solution = solution.map_err(|error| match error.code() {
-            "singular_system" => error.context("the closure does not determine the economy")
-                .help("Each target must be one that its instrument can move, and must not follow from the other targets, the numeraire or Walras' law.")
+            "singular_system" => error
+                .context("the closure does not determine the economy")
+                .help(
+                    "Each target must be one that its instrument can move, and must not follow \
+                     from the other targets, the numeraire or Walras' law.",
+                )
                 .at_argument("closure"),
             _ => error,
         })?;
@@ -241,7 +245,10 @@ impl Model {
                         number::rounded(100.0 * reached, 3),
                         error.message()
                     );
-                    return Err(Diagnostic::new("not_converged", message).help("There may be none. Try a smaller shock, higher elasticities or a closure that fixes less."));
+                    return Err(Diagnostic::new("not_converged", message).help(
+                        "There may be none. Try a smaller shock, higher elasticities or a closure \
+                         that fixes less.",
+                    ));
                 }
             }
         }

@@ -139,7 +139,8 @@ pub fn definitions(rule: InvestmentRule) -> Vec<(&'static str, String)> {
         InvestmentRule::FixedShares => "inv_adj * inv_shift * inv0",
         InvestmentRule::ReplacementPlusNet => "dep * K + inv_adj * inv_shift * (inv0 - dep * K0)",
         InvestmentRule::Profitability => {
-            "inv_adj * inv_shift * inv0 * divide(K, K0, 1) * (pf[factor=$capital] / (pinv * pf0[factor=$capital])) ^ zeta"
+            "inv_adj * inv_shift * inv0 * divide(K, K0, 1) * (pf[factor=$capital] / (pinv * \
+             pf0[factor=$capital])) ^ zeta"
         }
     };
     let all: &[(&str, &str)] = &[
@@ -169,7 +170,8 @@ pub fn definitions(rule: InvestmentRule) -> Vec<(&'static str, String)> {
         ("pva", &index(&[("th_factor", "pf_index")], "factor", "sigma_va")),
         (
             "pint",
-            "rename(sum(th_input * rename(pi[user=[$sectors]], user, to_sector), sector), to_sector, sector) + no_inputs",
+            "rename(sum(th_input * rename(pi[user=[$sectors]], user, to_sector), sector), \
+             to_sector, sector) + no_inputs",
         ),
         ("uc", &index(&[("th_inputs", "pint"), ("th_value_added", "pva / tfp")], "", "sigma_top")),
         ("L", "x / x0"),
@@ -203,14 +205,15 @@ pub fn definitions(rule: InvestmentRule) -> Vec<(&'static str, String)> {
         ("inv", investment),
         (
             "U_inv",
-            "sum(B * (rename(pinv, sector, to_sector) / pi[user=$inv]) ^ sigma_inv * rename(inv, sector, to_sector), to_sector)",
+            "sum(B * (rename(pinv, sector, to_sector) / pi[user=$inv]) ^ sigma_inv * rename(inv, \
+             sector, to_sector), to_sector)",
         ),
         ("pgov", &index(&[("th_gov", "pi[user=$gov]")], "sector", "sigma_gov")),
         ("U_gov", "U0[user=$gov] * gov_vol * (pgov / pi[user=$gov]) ^ sigma_gov"),
         (
             "U",
-            "concat(user, U0[user=[$sectors]] * rename(input_level, sector, user), rename(c, household, user), \
-               stack(user, $gov=U_gov, $inv=U_inv, $stocks=stocks, $row=ex))",
+            "concat(user, U0[user=[$sectors]] * rename(input_level, sector, user), rename(c, \
+             household, user), stack(user, $gov=U_gov, $inv=U_inv, $stocks=stocks, $row=ex))",
         ),
         ("q", "sum(U[user!=$row], user)"),
         ("dd", "ds0 * Ad * q / q0"),
@@ -241,12 +244,13 @@ pub fn definitions(rule: InvestmentRule) -> Vec<(&'static str, String)> {
         ("export_gap", "er * pwe - pe * (1 + tp[user=$row])"),
         (
             "income_gap",
-            "y - rename(sum(factor_income[owner=[$households]], factor), owner, household) - sum(gifts, donor) - benefit - remittances",
+            "y - rename(sum(factor_income[owner=[$households]], factor), owner, household) - \
+             sum(gifts, donor) - benefit - remittances",
         ),
         (
             "payments_gap",
-            "er * trade_deficit + gov_paid + sum(factor_income[owner=$row]) + sum(gifts_abroad) \
-                          - er * fsav - gov_received - sum(remittances) - sum(earned_abroad)",
+            "er * trade_deficit + gov_paid + sum(factor_income[owner=$row]) + sum(gifts_abroad) - \
+             er * fsav - gov_received - sum(remittances) - sum(earned_abroad)",
         ),
         ("inv_value", "sum(pinv * inv)"),
         ("stock_value", "spending[user=$stocks]"),

@@ -239,10 +239,21 @@ impl Leontief {
             Lu::of_owned(transposed)
         });
         factors.as_ref().map_err(|singular| {
-            let culprits = self.heavy_columns().unwrap_or_else(|| format!("the row of `{}` depends on the others", self.account(singular.column)));
+            let culprits = self.heavy_columns().unwrap_or_else(|| {
+                format!("the row of `{}` depends on the others", self.account(singular.column))
+            });
             let condition = text::seen(number::rounded(singular.reciprocal_condition, 2));
-            Diagnostic::new("singular_matrix", format!("I - A is singular (its reciprocal condition number is {condition}): {culprits}"))
-                .help("Such a sector uses up its own output. Check its output figure, or leave it out of both sides of the table.")
+            Diagnostic::new(
+                "singular_matrix",
+                format!(
+                    "I - A is singular (its reciprocal condition number is {condition}): \
+                     {culprits}"
+                ),
+            )
+            .help(
+                "Such a sector uses up its own output. Check its output figure, or leave it out \
+                 of both sides of the table.",
+            )
         })
     }
 
@@ -265,9 +276,19 @@ impl Leontief {
 
     fn require_productive(&self) -> Result<()> {
         let multipliers = self.factors()?.solve(Mat::full(self.size(), 1, 1.0).as_ref());
-        match self.heavy_columns().filter(|_| multipliers.col_as_slice(0).iter().any(|&m| m <= 0.0)) {
-            Some(culprits) => Err(Diagnostic::new("not_productive", format!("the system uses more than it produces, so its inverse has negative cells: {culprits}"))
-                .help("Check that flows and output are in the same unit, and that no total is counted among the flows.")),
+        match self.heavy_columns().filter(|_| multipliers.col_as_slice(0).iter().any(|&m| m <= 0.0))
+        {
+            Some(culprits) => Err(Diagnostic::new(
+                "not_productive",
+                format!(
+                    "the system uses more than it produces, so its inverse has negative cells: \
+                     {culprits}"
+                ),
+            )
+            .help(
+                "Check that flows and output are in the same unit, and that no total is counted \
+                 among the flows.",
+            )),
             None => Ok(()),
         }
     }

@@ -40,10 +40,8 @@ impl Codes {
 #[serde(rename_all = "snake_case")]
 pub enum Version {
     /// ECOICOP version 1, with 12 divisions.
-    #[serde(alias = "1")]
     Ecoicop1,
     /// ECOICOP version 2 (COICOP 2018), with 13 divisions.
-    #[serde(alias = "2")]
     Ecoicop2,
 }
 

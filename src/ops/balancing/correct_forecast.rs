@@ -138,11 +138,8 @@ impl CorrectForecast {
     /// `y0 - x + A0 x` for the supplier of `cell`, at the corrected output.
     fn gap(&self, trail: &Trail, sectors: &[Dim], cell: &Cell) -> Result<Term> {
         let used = intermediate_use(trail, sectors, cell, |at| trail.cell(&self.coefficients, at))?;
-        let terms = [
-            trail.cell(&self.demand, cell)?,
-            used,
-            trail.output_cell("output", cell)?.negated(),
-        ];
+        let terms =
+            [trail.cell(&self.demand, cell)?, used, trail.output_cell("output", cell)?.negated()];
         Ok(Term::sum(terms).labelled("uses less output, at the forecast coefficients and demand"))
     }
 }

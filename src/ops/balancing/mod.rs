@@ -2,8 +2,17 @@
 
 mod adjustment;
 mod arguments;
+mod balance;
+mod balance_domestic_import;
+mod balance_sam;
 mod blocks;
+mod check_balance;
+mod compare_matrices;
 mod constraints;
+mod correct_forecast;
+mod extrapolate_trend;
+mod prepare_prior;
+mod type_a_table;
 
 family! { "Balancing":
     balance::Balance,

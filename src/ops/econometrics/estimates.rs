@@ -156,6 +156,13 @@ fn comment(sample: &Sample, fit: &Estimate, observations: &Observations, audit: 
     if let Some(lagged) = dependent
         .filter(|dependent| references.iter().any(|r| r.name == dependent.name && r.shift < 0))
     {
-        audit.note("durbin_watson_biased", format!("`{name}` has a lag of `{}` among its regressors, which biases its Durbin-Watson statistic towards 2", lagged.name));
+        audit.note(
+            "durbin_watson_biased",
+            format!(
+                "`{name}` has a lag of `{}` among its regressors, which biases its Durbin-Watson \
+                 statistic towards 2",
+                lagged.name
+            ),
+        );
     }
 }

@@ -2,7 +2,10 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::arguments::{Equations, History, Model, Names, Sources, limits, named_values, note_order, unchanged, verify_path};
+use super::arguments::{
+    Equations, History, Model, Names, Sources, limits, named_values, note_order, unchanged,
+    verify_path,
+};
 use super::shock::{self, Shock, When};
 use super::working::Solved;
 use crate::data::{Array, Audit, Cell, Diagnostic, Result, Term};
@@ -93,32 +96,63 @@ enum Mode {
 
 impl SimulateEquations {
     fn sources(&self) -> Sources<'_> {
- let span = [self.from.as_deref(), self.to.as_deref()];
- Sources { data: self.data.as_ref(), coefficients: self.coefficients.as_ref(), values: &self.values, period: self.period.as_deref(), span }
-}
+        let span = [self.from.as_deref(), self.to.as_deref()];
+        Sources {
+            data: self.data.as_ref(),
+            coefficients: self.coefficients.as_ref(),
+            values: &self.values,
+            period: self.period.as_deref(),
+            span,
+        }
+    }
 
-fn history(&self, inputs: Inputs, model: &Model) -> Result<History> {
- let mut history = self.sources().read(inputs)?;
+    fn history(&self, inputs: Inputs, model: &Model) -> Result<History> {
+        let mut history = self.sources().read(inputs)?;
         model.require_distinct(&history.data.values)?;
         let references = model.formulas().flat_map(Formula::references);
-        let shifts = references.filter(|r| history.data.is_series(&r.name) || !history.data.values.contains_key(&r.name)).map(|r| r.shift);
-        let (lag, lead) = shifts.fold((0, 0), |(lag, lead), shift| (lag.max(-shift), lead.max(shift)));
+        let shifts = references
+            .filter(|r| {
+                history.data.is_series(&r.name) || !history.data.values.contains_key(&r.name)
+            })
+            .map(|r| r.shift);
+        let (lag, lead) =
+            shifts.fold((0, 0), |(lag, lead), shift| (lag.max(-shift), lead.max(shift)));
         history.first += if self.from.is_none() { lag } else { 0 };
         history.last -= if self.to.is_none() { lead } else { 0 };
         Ok(history)
     }
 
     /// The add-factors by equation, each listed in the audit trail.
-    fn add_factors(&self, inputs: Inputs, model: &Model, history: &History, audit: &mut Audit) -> Result<Data> {
-        let values = named_values(inputs, &IndexMap::new(), &[(self.add_factors.as_ref(), Some(&history.calendar.name))])?;
+    fn add_factors(
+        &self,
+        inputs: Inputs,
+        model: &Model,
+        history: &History,
+        audit: &mut Audit,
+    ) -> Result<Data> {
+        let values = named_values(
+            inputs,
+            &IndexMap::new(),
+            &[(self.add_factors.as_ref(), Some(&history.calendar.name))],
+        )?;
         if let Some(input) = &self.add_factors {
             if let Some(name) = values.keys().find(|name| !model.equations.contains_key(*name)) {
-                return Err(input.blame()(Diagnostic::unknown("unknown_label", format!("there is no equation `{name}`"), name, model.equations.keys())));
+                return Err(input.blame()(Diagnostic::unknown(
+                    "unknown_label",
+                    format!("there is no equation `{name}`"),
+                    name,
+                    model.equations.keys(),
+                )));
             }
             let all = inputs.numbers(input)?;
-            for (at, &added) in all.values().iter().enumerate().filter(|(_, added)| **added != 0.0) {
+            for (at, &added) in all.values().iter().enumerate().filter(|(_, added)| **added != 0.0)
+            {
                 let cell = all.cell(at);
-                let period = cell.get(&history.calendar.name).map(|label| history.calendar.period(label)).transpose().map_err(input.blame())?;
+                let period = cell
+                    .get(&history.calendar.name)
+                    .map(|label| history.calendar.period(label))
+                    .transpose()
+                    .map_err(input.blame())?;
                 if period.is_none_or(|period| (history.first..=history.last).contains(&period)) {
                     audit.change(cell, 0.0, added, "add-factor");
                 }
@@ -144,36 +178,70 @@ impl Op for SimulateEquations {
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let (inputs, limits) = (**step, limits(self.rel_tol, self.max_iterations)?);
-        let model = Model::parse(Some(inputs), &self.equations, &self.define, Some(&self.endogenous))?;
+        let model =
+            Model::parse(Some(inputs), &self.equations, &self.define, Some(&self.endogenous))?;
         let history = self.history(inputs, &model)?;
         let History { data, calendar, first, last } = &history;
         let periods = calendar.dim(*first, *last)?;
-        let is_solved = |name: &str| model.endogenous.iter().any(|selection| selection.expression.is_plain_reference() && selection.variable() == name);
-        let exogenous: Vec<&str> = data.names().filter(|name| model.uses(name) && !is_solved(name)).collect();
+        let is_solved = |name: &str| {
+            model.endogenous.iter().any(|selection| {
+                selection.expression.is_plain_reference() && selection.variable() == name
+            })
+        };
+        let exogenous: Vec<&str> =
+            data.names().filter(|name| model.uses(name) && !is_solved(name)).collect();
         shock::require_known(&self.shocks, &exogenous, "an exogenous variable of the model")?;
-shock::require_within(&self.shocks, calendar, *last)?;
-shock::list(&self.shocks, inputs, &mut step.audit)?;
+        shock::require_within(&self.shocks, calendar, *last)?;
+        shock::list(&self.shocks, inputs, &mut step.audit)?;
 
         let added = self.add_factors(inputs, &model, &history, &mut step.audit)?;
         let add_factors = |name: &str, period, zeros: Array| match added.at(name, period)? {
-            Some(added) => added.map(|cell| if cell.is_nan() { 0.0 } else { cell }).broadcast(zeros.dims(), ["the equation", "`add_factors`"]),
+            Some(added) => added
+                .map(|cell| if cell.is_nan() { 0.0 } else { cell })
+                .broadcast(zeros.dims(), ["the equation", "`add_factors`"]),
             None => Ok(zeros),
         };
-        let shock = |name: &str, now, value| shock::apply(&self.shocks, inputs, name, value, Some(When { calendar, first: *first, now }));
+        let shock = |name: &str, now, value| {
+            shock::apply(
+                &self.shocks,
+                inputs,
+                name,
+                value,
+                Some(When { calendar, first: *first, now }),
+            )
+        };
         let Model { equations, definitions, endogenous } = &model;
         let dynamic = self.mode == Mode::Dynamic;
-        let shocked = Simulation { equations, definitions, endogenous, data, periods: *first..=*last, dynamic, shock: &shock, add_factors: &add_factors, limits };
+        let shocked = Simulation {
+            equations,
+            definitions,
+            endogenous,
+            data,
+            periods: *first..=*last,
+            dynamic,
+            shock: &shock,
+            add_factors: &add_factors,
+            limits,
+        };
         let path = shocked.run(step.progress)?;
         verify_path(&path, limits, "every equation holds in every period", &mut step.audit)?;
         note_order(&path, &mut step.audit);
         let result = Array::stack(periods.clone(), &path.periods)?;
         let mut baseline = result.clone();
         if !self.shocks.is_empty() {
-            let path = Simulation { shock: &unchanged, ..shocked }.run(step.progress).map_err(|error| error.context("without the shocks"))?;
-            verify_path(&path, limits, "every equation holds in every period of the baseline", &mut step.audit)?;
+            let path = Simulation { shock: &unchanged, ..shocked }
+                .run(step.progress)
+                .map_err(|error| error.context("without the shocks"))?;
+            verify_path(
+                &path,
+                limits,
+                "every equation holds in every period of the baseline",
+                &mut step.audit,
+            )?;
             baseline = Array::stack(periods, &path.periods)?;
         }
-        let difference = result.values().iter().zip(baseline.values()).map(|(new, old)| new - old).collect();
+        let difference =
+            result.values().iter().zip(baseline.values()).map(|(new, old)| new - old).collect();
         step.put("difference", Array::new(result.dims().to_vec(), difference)?);
         step.put("result", result);
         step.put("baseline", baseline);
@@ -182,13 +250,29 @@ shock::list(&self.shocks, inputs, &mut step.audit)?;
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         if output == "difference" {
-            return Ok(Term::sum([trail.output_cell("result", cell)?, trail.output_cell("baseline", cell)?.negated()]));
+            return Ok(Term::sum([
+                trail.output_cell("result", cell)?,
+                trail.output_cell("baseline", cell)?.negated(),
+            ]));
         }
-        let model = Model::parse(Some(**trail), &self.equations, &self.define, Some(&self.endogenous))?;
-let History { data, calendar, first, .. } = &self.history(**trail, &model)?;
-let shocks = if output == "result" { &self.shocks[..] } else { &[] };
-let shock = |name: &str, now, value| shock::apply(shocks, **trail, name, value, Some(When { calendar, first: *first, now }));
-let dynamic = self.mode == Mode::Dynamic;
-Solved { trail, output, model: &model, sources: &self.sources(), data, add_factors: self.add_factors.as_ref(), dynamic, shock: &shock }.explain(cell)
+        let model =
+            Model::parse(Some(**trail), &self.equations, &self.define, Some(&self.endogenous))?;
+        let History { data, calendar, first, .. } = &self.history(**trail, &model)?;
+        let shocks = if output == "result" { &self.shocks[..] } else { &[] };
+        let shock = |name: &str, now, value| {
+            shock::apply(shocks, **trail, name, value, Some(When { calendar, first: *first, now }))
+        };
+        let dynamic = self.mode == Mode::Dynamic;
+        Solved {
+            trail,
+            output,
+            model: &model,
+            sources: &self.sources(),
+            data,
+            add_factors: self.add_factors.as_ref(),
+            dynamic,
+            shock: &shock,
+        }
+        .explain(cell)
     }
 }

@@ -2,7 +2,9 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::arguments::{Equations, Model, Names, Sources, limits, named_values, note_order, unchanged, verify_path};
+use super::arguments::{
+    Equations, Model, Names, Sources, limits, named_values, note_order, unchanged, verify_path,
+};
 use super::working::Solved;
 use crate::data::{Cell, Result, Term};
 use crate::methods::econometrics::{Data, Simulation};
@@ -64,21 +66,29 @@ pub struct SolveEquations {
 }
 
 impl SolveEquations {
-fn data(&self, inputs: Inputs) -> Result<Data> {
-    Ok(Data { values: named_values(inputs, &self.values, &[(self.coefficients.as_ref(), None)])?, calendar: None })
-}
-
+    fn data(&self, inputs: Inputs) -> Result<Data> {
+        Ok(Data {
+            values: named_values(inputs, &self.values, &[(self.coefficients.as_ref(), None)])?,
+            calendar: None,
+        })
+    }
 
     fn model(&self, inputs: Option<Inputs>) -> Result<Model> {
         let model = Model::parse(inputs, &self.equations, &self.define, Some(&self.endogenous))?;
-        model.require_shifts(|shift| shift == 0, "A model over time is solved by `simulate_equations`.")?;
+        model.require_shifts(
+            |shift| shift == 0,
+            "A model over time is solved by `simulate_equations`.",
+        )?;
         Ok(model)
     }
 }
 
 impl Op for SolveEquations {
     const NAME: &'static str = "solve_equations";
-    const OUTPUTS: &'static [Output] = &[Output::new("result", "The endogenous and the defined variables, on [variable]; `unpack` takes one out.")];
+    const OUTPUTS: &'static [Output] = &[Output::new(
+        "result",
+        "The endogenous and the defined variables, on [variable]; `unpack` takes one out.",
+    )];
 
     fn validate(&self) -> Result<()> {
         limits(self.rel_tol, self.max_iterations)?;
@@ -86,12 +96,24 @@ impl Op for SolveEquations {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let (model, limits) = (self.model(Some(**step))?, limits(self.rel_tol, self.max_iterations)?);
+        let (model, limits) =
+            (self.model(Some(**step))?, limits(self.rel_tol, self.max_iterations)?);
         let data = self.data(**step)?;
         model.require_distinct(&data.values)?;
         let Model { equations, definitions, endogenous } = &model;
-        let simulation = Simulation { equations, definitions, endogenous, data: &data, periods: 0..=0, dynamic: false, shock: &unchanged, add_factors: &unchanged, limits };
-        let mut path = simulation.run(&|_, _| ()).map_err(|error| error.at_argument("endogenous"))?;
+        let simulation = Simulation {
+            equations,
+            definitions,
+            endogenous,
+            data: &data,
+            periods: 0..=0,
+            dynamic: false,
+            shock: &unchanged,
+            add_factors: &unchanged,
+            limits,
+        };
+        let mut path =
+            simulation.run(&|_, _| ()).map_err(|error| error.at_argument("endogenous"))?;
         verify_path(&path, limits, "every equation holds", &mut step.audit)?;
         note_order(&path, &mut step.audit);
         step.put("result", path.periods.remove(0));
@@ -100,7 +122,23 @@ impl Op for SolveEquations {
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let (model, data) = (self.model(Some(**trail))?, self.data(**trail)?);
-let sources = Sources { data: None, coefficients: self.coefficients.as_ref(), values: &self.values, period: None, span: [None; 2] };
-Solved { trail, output, model: &model, sources: &sources, data: &data, add_factors: None, dynamic: false, shock: &unchanged }.explain(cell)
+        let sources = Sources {
+            data: None,
+            coefficients: self.coefficients.as_ref(),
+            values: &self.values,
+            period: None,
+            span: [None; 2],
+        };
+        Solved {
+            trail,
+            output,
+            model: &model,
+            sources: &sources,
+            data: &data,
+            add_factors: None,
+            dynamic: false,
+            shock: &unchanged,
+        }
+        .explain(cell)
     }
 }

@@ -73,11 +73,19 @@ struct ReferenceYear {
 
 impl ReferenceYear {
     fn indirect(&self) -> [(&'static str, Option<&Input>); 5] {
-        [("m", &self.imports), ("f", &self.final_use), ("x", &self.actual_output), ("M", &self.actual_imports), ("F", &self.actual_final_use)].map(|(name, input)| (name, input.as_ref()))
+        [
+            ("m", &self.imports),
+            ("f", &self.final_use),
+            ("x", &self.actual_output),
+            ("M", &self.actual_imports),
+            ("F", &self.actual_final_use),
+        ]
+        .map(|(name, input)| (name, input.as_ref()))
     }
 
     fn inputs(&self) -> impl Iterator<Item = (&'static str, &Input)> {
-        let direct = [("then", Some(&self.intermediate)), ("actual", self.actual_intermediate.as_ref())];
+        let direct =
+            [("then", Some(&self.intermediate)), ("actual", self.actual_intermediate.as_ref())];
         direct.into_iter().chain(self.indirect()).filter_map(|(name, input)| Some((name, input?)))
     }
 }
@@ -91,29 +99,67 @@ impl StatisticalCorrection {
         if let Some(reference) = &self.reference {
             let products = inputs.array(&reference.intermediate)?.dims();
             for (name, input) in reference.inputs() {
-                sheet.input(name, input, if matches!(name, "M" | "F") { &[] } else { products }, &reference.intermediate)?;
+                sheet.input(
+                    name,
+                    input,
+                    if matches!(name, "M" | "F") { &[] } else { products },
+                    &reference.intermediate,
+                )?;
             }
             if reference.actual_intermediate.is_none() {
-                sheet.define("actual", "actual intermediate use, from the product balance", "x + m * (M / sum(m)) - f * (F / sum(f))")?;
+                sheet.define(
+                    "actual",
+                    "actual intermediate use, from the product balance",
+                    "x + m * (M / sum(m)) - f * (F / sum(f))",
+                )?;
             }
-            sheet.define("ratio", "actual over forecast intermediate use", "divide(actual, then, 1)")?;
+            sheet.define(
+                "ratio",
+                "actual over forecast intermediate use",
+                "divide(actual, then, 1)",
+            )?;
             if let Some(products) = sheet.findings("then == 0", &[])? {
-                audit.warn("zero_forecast", format!("no intermediate use was forecast for {products}, so the factor is 1"));
+                audit.warn(
+                    "zero_forecast",
+                    format!("no intermediate use was forecast for {products}, so the factor is 1"),
+                );
             }
-            sheet.verify(audit, "the corrected reference year has its actual intermediate use", ["ratio * then", "where(then == 0, 0, actual)"], Tolerance::default())?;
+            sheet.verify(
+                audit,
+                "the corrected reference year has its actual intermediate use",
+                ["ratio * then", "where(then == 0, 0, actual)"],
+                Tolerance::default(),
+            )?;
         } else if let Some(factors) = &self.factors {
             sheet.input_as("ratio", factors, inputs.numbers(factors)?.clone());
         }
         sheet.define("factors", "", "ratio")?.broadcast(dims, ["`output`", "the factors"])?;
         sheet.refuse("factors < 0", &["factors"], |products| {
-            Diagnostic::new("negative_value", format!("the correction factor is negative for {products}")).help("Actual intermediate use cannot be negative: check the reference year's figures.")
+            Diagnostic::new(
+                "negative_value",
+                format!("the correction factor is negative for {products}"),
+            )
+            .help("Actual intermediate use cannot be negative: check the reference year's figures.")
         })?;
         sheet.define("intermediate", "the forecast times its factor", "use * factors")?;
-        sheet.define("output", "the forecast plus the correction of intermediate use", "forecast + use * (factors - 1)")?;
-        sheet.verify(audit, "the product balances still hold", ["output", "forecast - use + intermediate"], Tolerance::default())?;
+        sheet.define(
+            "output",
+            "the forecast plus the correction of intermediate use",
+            "forecast + use * (factors - 1)",
+        )?;
+        sheet.verify(
+            audit,
+            "the product balances still hold",
+            ["output", "forecast - use + intermediate"],
+            Tolerance::default(),
+        )?;
         if let Some(value_added) = &self.value_added {
             sheet.input("h", value_added, dims, &self.output)?;
-            sheet.define("value_added_gap", "value added at the corrected output, less its forecast", "h * divide(output - forecast, forecast, 0)")?;
+            sheet.define(
+                "value_added_gap",
+                "value added at the corrected output, less its forecast",
+                "h * divide(output - forecast, forecast, 0)",
+            )?;
         }
         Ok(sheet)
     }
@@ -125,28 +171,49 @@ impl Op for StatisticalCorrection {
         Output::new("output", "Corrected output."),
         Output::new("intermediate", "Corrected intermediate use."),
         Output::new("factors", "`c`."),
-        Output::new("value_added_gap", "The value added that the corrected output implies, less the forecast."),
+        Output::new(
+            "value_added_gap",
+            "The value added that the corrected output implies, less the forecast.",
+        ),
     ];
 
     fn validate(&self) -> Result<()> {
-        let given = |year: &ReferenceYear| (year.actual_intermediate.is_some(), year.indirect().iter().filter(|entry| entry.1.is_some()).count());
+        let given = |year: &ReferenceYear| {
+            (
+                year.actual_intermediate.is_some(),
+                year.indirect().iter().filter(|entry| entry.1.is_some()).count(),
+            )
+        };
         match (&self.factors, self.reference.as_ref().map(given)) {
             (Some(_), None) | (None, Some((true, 0) | (false, 5))) => Ok(()),
-            (None, Some(_)) => Err(Diagnostic::new("missing_key", "`reference` needs either `actual_intermediate`, or `imports`, `final_use`, `actual_output`, `actual_imports` and `actual_final_use`").at_argument("reference")),
-            _ => Err(Diagnostic::new("conflicting_keys", "it needs either `factors` or `reference`")),
+            (None, Some(_)) => Err(Diagnostic::new(
+                "missing_key",
+                "`reference` needs either `actual_intermediate`, or `imports`, `final_use`, \
+                 `actual_output`, `actual_imports` and `actual_final_use`",
+            )
+            .at_argument("reference")),
+            _ => {
+                Err(Diagnostic::new("conflicting_keys", "it needs either `factors` or `reference`"))
+            }
         }
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
-        (output == "value_added_gap" && self.value_added.is_none()).then_some("it needs `value_added`")
+        (output == "value_added_gap" && self.value_added.is_none())
+            .then_some("it needs `value_added`")
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
         let reference = self.reference.iter().flat_map(|year| year.inputs().map(|entry| entry.1));
-        let money = [&self.output, &self.intermediate].into_iter().chain(&self.value_added).chain(reference);
-        let money: Vec<_> = money.map(|input| Ok((input.name(), step.array(input)?))).collect::<Result<_>>()?;
+        let money = [&self.output, &self.intermediate]
+            .into_iter()
+            .chain(&self.value_added)
+            .chain(reference);
+        let money: Vec<_> =
+            money.map(|input| Ok((input.name(), step.array(input)?))).collect::<Result<_>>()?;
         let unit = common_unit(money.iter().map(|(name, array)| (name.as_str(), *array)))?;
-        self.worksheet(**step, &mut step.audit)?.put_outputs(step, unit.as_deref(), |output| output != "factors");
+        self.worksheet(**step, &mut step.audit)?
+            .put_outputs(step, unit.as_deref(), |output| output != "factors");
         Ok(())
     }
 

@@ -1,7 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, common_unit};
+use crate::data::{
+    Array, Audit, Cell, Diagnostic, Dim, MISSING, Result, Term, Tolerance, common_unit,
+};
 use crate::ops::shape::paired_dim;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
@@ -48,7 +50,12 @@ pub struct TableFromValueAdded {
 }
 
 impl TableFromValueAdded {
-    fn worksheet<'a>(&'a self, inputs: Inputs<'a>, with_table: bool, audit: &mut Audit) -> Result<Worksheet<'a>> {
+    fn worksheet<'a>(
+        &'a self,
+        inputs: Inputs<'a>,
+        with_table: bool,
+        audit: &mut Audit,
+    ) -> Result<Worksheet<'a>> {
         let coefficients = inputs.numbers(&self.coefficients)?;
         let sector = &paired_dim(inputs, &self.coefficients)?;
         let mut sheet = Worksheet::new(inputs, Self::OUTPUTS);
@@ -56,28 +63,82 @@ impl TableFromValueAdded {
         sheet.input_as("A", &self.coefficients, coefficients.clone());
         let by_product = self.import_shares.as_ref().unwrap_or(&self.imports);
         for (name, input) in [("value_added", &self.value_added), ("by_product", by_product)] {
-            let array = sheet.input_as(name, input, inputs.numbers(input)?.facing(std::slice::from_ref(sector))?);
-            array.dim(&sector.name).and_then(|own| sector.positions_in(own, ["`coefficients`", &input.name()])).map_err(input.blame())?;
+            let array = sheet.input_as(
+                name,
+                input,
+                inputs.numbers(input)?.facing(std::slice::from_ref(sector))?,
+            );
+            array
+                .dim(&sector.name)
+                .and_then(|own| sector.positions_in(own, ["`coefficients`", &input.name()]))
+                .map_err(input.blame())?;
         }
         if self.import_shares.is_some() {
-            if sheet.input_as("total", &self.imports, inputs.numbers(&self.imports)?.clone()).find_axis(&sector.name).is_some() {
-                return Err(self.imports.blame()(Diagnostic::new("dimensions_mismatch", "with `import_shares`, `imports` is a total over the products")));
+            if sheet
+                .input_as("total", &self.imports, inputs.numbers(&self.imports)?.clone())
+                .find_axis(&sector.name)
+                .is_some()
+            {
+                return Err(self.imports.blame()(Diagnostic::new(
+                    "dimensions_mismatch",
+                    "with `import_shares`, `imports` is a total over the products",
+                )));
             }
-            sheet.verify(audit, "the import shares add up to 1", ["sum(by_product, $s)", "1"], Tolerance::default()).map_err(by_product.blame())?;
+            sheet
+                .verify(
+                    audit,
+                    "the import shares add up to 1",
+                    ["sum(by_product, $s)", "1"],
+                    Tolerance::default(),
+                )
+                .map_err(by_product.blame())?;
         }
-        sheet.define("imports", "imports", if self.import_shares.is_some() { "by_product * total" } else { "by_product" })?;
-        sheet.define("inputs", "inputs per unit of output", "rename(sum(A, $s), $s_as_supplier)")?;
+        sheet.define(
+            "imports",
+            "imports",
+            if self.import_shares.is_some() { "by_product * total" } else { "by_product" },
+        )?;
+        sheet.define(
+            "inputs",
+            "inputs per unit of output",
+            "rename(sum(A, $s), $s_as_supplier)",
+        )?;
         sheet.refuse("inputs >= 1", &["inputs"], |sectors| {
             let message = format!("the input coefficients add up to 1 or more for {sectors}");
-            self.coefficients.blame()(Diagnostic::new("unproductive_sector", message).help("Output cannot be found from value added there: correct the column."))
+            self.coefficients.blame()(
+                Diagnostic::new("unproductive_sector", message)
+                    .help("Output cannot be found from value added there: correct the column."),
+            )
         })?;
-        sheet.define("output", "value added over its share of output", "value_added / (1 - inputs)")?;
-        sheet.define("flows", "the coefficient times the user's output", "A * rename(output, $s_as_user)")?;
+        sheet.define(
+            "output",
+            "value added over its share of output",
+            "value_added / (1 - inputs)",
+        )?;
+        sheet.define(
+            "flows",
+            "the coefficient times the user's output",
+            "A * rename(output, $s_as_user)",
+        )?;
         sheet.define("intermediate", "intermediate use", "sum(flows, $to_s)")?;
-        sheet.define("final_use", "supply less intermediate use", "output + imports - intermediate")?;
+        sheet.define(
+            "final_use",
+            "supply less intermediate use",
+            "output + imports - intermediate",
+        )?;
         let tolerance = Tolerance::default();
-        sheet.verify(audit, "inputs and value added give output", ["rename(sum(flows, $s), $s_as_supplier) + value_added", "output"], tolerance)?;
-        sheet.verify(audit, "final use equals value added plus imports", ["sum(final_use, $s)", "sum(value_added + imports, $s)"], tolerance)?;
+        sheet.verify(
+            audit,
+            "inputs and value added give output",
+            ["rename(sum(flows, $s), $s_as_supplier) + value_added", "output"],
+            tolerance,
+        )?;
+        sheet.verify(
+            audit,
+            "final use equals value added plus imports",
+            ["sum(final_use, $s)", "sum(value_added + imports, $s)"],
+            tolerance,
+        )?;
         if let Some(products) = sheet.findings("final_use < -1e-9 * abs(output)", &["final_use"])? {
             audit.warn("negative_final_use", format!("final use is negative for {products}"));
         }
@@ -89,8 +150,13 @@ impl TableFromValueAdded {
             // Adding zeros gives every part all dimensions, such as periods that only one input has.
             sheet.constant("zero", "", sheet.value("final_use")?.map(|_| 0.0));
             let right = margins.map(|name| format!("{name} = {name} + zero")).join(", ");
-            let below = "align(stack($s, value_added = rename(value_added + zero, $s_as_user), output = rename(output + zero, $s_as_user)), columns, blank)";
-            sheet.define("table", "", &format!("concat($s, concat($to_s, flows + zero, stack($to_s, {right})), {below})"))?;
+            let below = "align(stack($s, value_added = rename(value_added + zero, $s_as_user), \
+                         output = rename(output + zero, $s_as_user)), columns, blank)";
+            sheet.define(
+                "table",
+                "",
+                &format!("concat($s, concat($to_s, flows + zero, stack($to_s, {right})), {below})"),
+            )?;
         }
         Ok(sheet)
     }
@@ -104,16 +170,28 @@ impl Op for TableFromValueAdded {
         Output::new("intermediate", "Intermediate use of each product."),
         Output::new("final_use", "Final use of each product."),
         Output::new("imports", "Imports of each product."),
-        Output::new("table", "The flows with those four as columns, and value added and output as rows.").costly(),
+        Output::new(
+            "table",
+            "The flows with those four as columns, and value added and output as rows.",
+        )
+        .costly(),
     ];
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let unit = common_unit([("`value_added`", step.array(&self.value_added)?), ("`imports`", step.array(&self.imports)?)])?;
-        self.worksheet(**step, step.wants("table"), &mut step.audit)?.put_outputs(step, unit.as_deref(), |_| true);
+        let unit = common_unit([
+            ("`value_added`", step.array(&self.value_added)?),
+            ("`imports`", step.array(&self.imports)?),
+        ])?;
+        self.worksheet(**step, step.wants("table"), &mut step.audit)?.put_outputs(
+            step,
+            unit.as_deref(),
+            |_| true,
+        );
         Ok(())
     }
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
-        self.worksheet(**trail, output == "table", &mut Audit::default())?.explain(trail, output, cell)
+        self.worksheet(**trail, output == "table", &mut Audit::default())?
+            .explain(trail, output, cell)
     }
 }

@@ -49,13 +49,25 @@ pub struct CgeCalibrate {
 impl Op for CgeCalibrate {
     const NAME: &'static str = "cge_calibrate";
     const OUTPUTS: &'static [Output] = &[
-        Output::new("parameters", "Every parameter, and the rescaled `income_elasticity`, on [variable]; `unpack` takes one out."),
-        Output::new("gaps", "The value of each kind of gap at the test point, on [gap]. They add up to zero.").diagnostic(),
+        Output::new(
+            "parameters",
+            "Every parameter, and the rescaled `income_elasticity`, on [variable]; `unpack` takes \
+             one out.",
+        ),
+        Output::new(
+            "gaps",
+            "The value of each kind of gap at the test point, on [gap]. They add up to zero.",
+        )
+        .diagnostic(),
     ];
 
     fn validate(&self) -> Result<()> {
         shock::validate(&self.shocks, false)?;
-        shock::require_known(&self.shocks, &UNKNOWNS.map(|unknown| unknown.name), "an unknown of the model")
+        shock::require_known(
+            &self.shocks,
+            &UNKNOWNS.map(|unknown| unknown.name),
+            "an unknown of the model",
+        )
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
@@ -64,19 +76,30 @@ impl Op for CgeCalibrate {
         for name in UNKNOWNS.map(|unknown| unknown.name) {
             point[name] = shock::apply(&self.shocks, **step, name, point[name].clone(), None)?;
             if self.shocks.is_empty() {
-                point[name].values_mut().iter_mut().zip(&mut angles).for_each(|(cell, angle)| *cell *= 1.0 + 0.02 * angle.sin());
+                point[name]
+                    .values_mut()
+                    .iter_mut()
+                    .zip(&mut angles)
+                    .for_each(|(cell, angle)| *cell *= 1.0 + 0.02 * angle.sin());
             }
         }
         let gaps = model.leaks(point, &mut step.audit)?;
         let names = PARAMETERS.into_iter().chain(["income_elasticity"]);
-        step.put("parameters", pack(names.map(|name| (name, &model.calibrated[&format!("{name}0")])))?);
+        step.put(
+            "parameters",
+            pack(names.map(|name| (name, &model.calibrated[&format!("{name}0")])))?,
+        );
         step.put("gaps", Array::new(vec![Dim::of("gap", LEAKS.map(|leak| leak.0))], gaps)?);
         Ok(())
     }
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         if output == "gaps" {
-            return Ok(Term::derived("the value of these gaps at the test point, given", trail.output(output)?.get(cell)?, trail.all_inputs()));
+            return Ok(Term::derived(
+                "the value of these gaps at the test point, given",
+                trail.output(output)?.get(cell)?,
+                trail.all_inputs(),
+            ));
         }
         let sheet = Calibration::new(&self.model, **trail, &mut Audit::default())?.sheet;
         let (name, cell) = locate(cell.label(VARIABLE)?);

@@ -138,8 +138,16 @@ impl Economy {
         if stray.is_empty() {
             return Ok((accounts, dim.name.clone()));
         }
-        Err(self.sam.blame()(Diagnostic::new("invalid_sam", format!("the model has no place for these cells: {}", text::join_up_to(stray, 6)))
-            .help("Check the accounts' roles and that the column pays the row; otherwise move the amounts to cells that the model has.")))
+        Err(self.sam.blame()(
+            Diagnostic::new(
+                "invalid_sam",
+                format!("the model has no place for these cells: {}", text::join_up_to(stray, 6)),
+            )
+            .help(
+                "Check the accounts' roles and that the column pays the row; otherwise move the \
+                 amounts to cells that the model has.",
+            ),
+        ))
     }
 
     /// 1 for each household group that has the demand system `wanted`.
@@ -180,6 +188,15 @@ fn require_balance(sam: &Array, accounts: &Dim) -> Result<()> {
             number::seen(paid.values()[at])
         )
     };
-    Err(Diagnostic::new("unbalanced_sam", format!("the SAM does not balance: {}", text::join_up_to(unbalanced.into_iter().map(account), 6)))
-        .help("Correct the cells that those accounts share, or spread the differences with a `balance_sam` step."))
+    Err(Diagnostic::new(
+        "unbalanced_sam",
+        format!(
+            "the SAM does not balance: {}",
+            text::join_up_to(unbalanced.into_iter().map(account), 6)
+        ),
+    )
+    .help(
+        "Correct the cells that those accounts share, or spread the differences with a \
+         `balance_sam` step.",
+    ))
 }

@@ -322,7 +322,8 @@ impl<'a> Experiment<'a> {
         if !pairs[0].is_equation() {
             model.require_nominal(&pairs[0].target)?;
         }
-        let default = "otherwise investment takes up saving, and foreign saving, factor supplies and tax rates are as given";
+        let default = "otherwise investment takes up saving, and foreign saving, factor supplies \
+                       and tax rates are as given";
         let words = text::join_up_to(pairs.iter().map(|held| held.describe(inputs)), 30);
         audit.note("closure", format!("{words}; {default}"));
         shock::list(self.shocks, inputs, audit)?;

@@ -161,7 +161,8 @@ impl Reform<'_> {
                 let (what, group) =
                     (if is_zero { rule } else { "gross income" }, parameter.cell(group).account());
                 let message = format!(
-                    "the group `{group}` has no {what} before the reform, in the records or the SAM, so its change has no ratio"
+                    "the group `{group}` has no {what} before the reform, in the records or the \
+                     SAM, so its change has no ratio"
                 );
                 return Err(Diagnostic::new("division_by_zero", message)
                     .help("Say `passing: difference` to pass the difference of the rates.")
@@ -192,7 +193,8 @@ impl Reform<'_> {
         };
         let factors = &supplies.dims()[0].labels;
         if !ratio.is_finite() || !factors.iter().any(is_labour) {
-            let message = "passing `fs` up needs an income with the driver `earnings`, and a `labour_supply` that is not zero before the reform";
+            let message = "passing `fs` up needs an income with the driver `earnings`, and a \
+                           `labour_supply` that is not zero before the reform";
             return Err(Diagnostic::new("invalid_value", message).at_argument("feedback"));
         }
         let moved = factors

@@ -101,7 +101,11 @@ impl CgeMicroLink {
     /// Before the reform and after it.
     fn rules(&self) -> Result<[Formulas; 2]> {
         let base = Formula::definitions(&self.rules, "rules")?;
-        let reform = base.clone().into_iter().chain(Formula::definitions(&self.reform_rules, "reform_rules")?).collect();
+        let reform = base
+            .clone()
+            .into_iter()
+            .chain(Formula::definitions(&self.reform_rules, "reform_rules")?)
+            .collect();
         Ok([base, reform])
     }
 
@@ -113,8 +117,16 @@ impl CgeMicroLink {
 impl Op for CgeMicroLink {
     const NAME: &'static str = "cge_micro_link";
     const OUTPUTS: &'static [Output] = outputs![
-        Output::new("records", "`gross`, `tax`, `price_index`, `real_income` and `real_income_before`, on [id, variable]."),
-        Output::new("groups", "Their weighted means, `real_income_percent`, and `income_gap`: the points by which gross income grew more than in the model. On [household, variable]."),
+        Output::new(
+            "records",
+            "`gross`, `tax`, `price_index`, `real_income` and `real_income_before`, on [id, \
+             variable]."
+        ),
+        Output::new(
+            "groups",
+            "Their weighted means, `real_income_percent`, and `income_gap`: the points by which \
+             gross income grew more than in the model. On [household, variable]."
+        ),
         Output::new("gini", "The Gini coefficient of real income, on [measure]."),
         Output::new("passes", "What was passed up, on [pass, variable].").diagnostic(),
     ];
@@ -124,10 +136,17 @@ impl Op for CgeMicroLink {
     fn validate(&self) -> Result<()> {
         let (experiment, rules) = (self.experiment(), self.rules()?);
         limits(self.rel_tol, self.max_iterations)?;
-        rules.iter().flat_map(Formulas::values).try_for_each(|rule| experiment.require_myopic(rule))?;
+        rules
+            .iter()
+            .flat_map(Formulas::values)
+            .try_for_each(|rule| experiment.require_myopic(rule))?;
         self.incomes.drivers()?;
-if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
-            return Err(Diagnostic::new("invalid_value", "`damping` must be at least 0 and below 1").at_argument("damping"));
+        if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
+            return Err(Diagnostic::new(
+                "invalid_value",
+                "`damping` must be at least 0 and below 1",
+            )
+            .at_argument("damping"));
         }
         let idle = [
             ("feedback", self.feedback.is_some() && self.mode == Mode::TopDown),
@@ -135,13 +154,26 @@ if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
             ("max_passes", self.max_passes.is_some() && self.mode != Mode::Iterate),
         ];
         if let Some((key, _)) = idle.into_iter().find(|(_, is_idle)| *is_idle) {
-            let error = Diagnostic::new("conflicting_keys", format!("`{key}` has no effect in this `mode`"));
+            let error = Diagnostic::new(
+                "conflicting_keys",
+                format!("`{key}` has no effect in this `mode`"),
+            );
             return Err(error.help("Say `mode: iterate`, or leave it out.").at_argument(key));
         }
-        if self.mode != Mode::TopDown && self.feedback().contains(&Feedback::Tr) && !self.incomes.transfers.is_empty() {
-            return Err(Diagnostic::new("conflicting_keys", "benefits are passed up through `tr`, so the driver `transfers` would count their change twice")
-                .help("Take that column out of `incomes`, and add it to the rule `benefit`, as in transfer * cpi.")
-                .at_argument("incomes"));
+        if self.mode != Mode::TopDown
+            && self.feedback().contains(&Feedback::Tr)
+            && !self.incomes.transfers.is_empty()
+        {
+            return Err(Diagnostic::new(
+                "conflicting_keys",
+                "benefits are passed up through `tr`, so the driver `transfers` would count their \
+                 change twice",
+            )
+            .help(
+                "Take that column out of `incomes`, and add it to the rule `benefit`, as in \
+                 transfer * cpi.",
+            )
+            .at_argument("incomes"));
         }
         experiment.validate()
     }
@@ -151,26 +183,56 @@ if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let (inputs, experiment, limits, [base, reformed]) = (**step, self.experiment(), limits(self.rel_tol, self.max_iterations)?, self.rules()?);
+        let (inputs, experiment, limits, [base, reformed]) =
+            (**step, self.experiment(), limits(self.rel_tol, self.max_iterations)?, self.rules()?);
         let (model, held) = experiment.prepare(inputs, None, Values::new(), &mut step.audit)?;
-        let pairs: Vec<_> = held.iter().map(|held| held.pair(&model, inputs, None)).collect::<Result<_>>()?;
-        let own = self.values.keys().map(|name| (name.clone(), model.benchmark[name].clone())).collect();
-        let records = Records { households: &self.households, columns: &self.columns, bridge: &self.bridge, incomes: &self.incomes };
+        let pairs: Vec<_> =
+            held.iter().map(|held| held.pair(&model, inputs, None)).collect::<Result<_>>()?;
+        let own =
+            self.values.keys().map(|name| (name.clone(), model.benchmark[name].clone())).collect();
+        let records = Records {
+            households: &self.households,
+            columns: &self.columns,
+            bridge: &self.bridge,
+            incomes: &self.incomes,
+        };
         let survey = records.read(inputs, &model, &[&base, &reformed], own)?;
-        let reform = Reform { model: &model, survey: &survey, rules: [&base, &reformed], feedback: self.feedback(), passing: self.passing };
+        let reform = Reform {
+            model: &model,
+            survey: &survey,
+            rules: [&base, &reformed],
+            feedback: self.feedback(),
+            passing: self.passing,
+        };
         reform.require_used(&self.reform_rules)?;
         let mut given = experiment.given(&model, inputs, None)?;
         if let Some(changes) = &self.tax_changes {
-            reform.change_taxes(&mut given, &inputs.aligned(changes, std::slice::from_ref(survey.items()), &self.bridge)?)?;
+            reform.change_taxes(
+                &mut given,
+                &inputs.aligned(changes, std::slice::from_ref(survey.items()), &self.bridge)?,
+            )?;
         }
 
         let before = survey.outcome(&model, &model.benchmark, &base)?;
-        let stated = |m: usize| number::sum(survey.incomes.iter().map(|(name, _)| survey.columns[name].values()[m]));
-        let triples = (0..survey.records.len()).flat_map(|m| [(before.income[m], stated(m), stated(m)), (before.price_index[m], 1.0, 1.0)]);
+        let stated = |m: usize| {
+            number::sum(survey.incomes.iter().map(|(name, _)| survey.columns[name].values()[m]))
+        };
+        let triples = (0..survey.records.len()).flat_map(|m| {
+            [(before.income[m], stated(m), stated(m)), (before.price_index[m], 1.0, 1.0)]
+        });
         let record = |at: usize| text::seen(survey.records.labels.get(at / 2));
-        step.audit.verify("without a shock or a reform, the records are unchanged", Tolerance { abs_tol: 1e-9, rel_tol: 1e-9 }, triples, record)?;
+        step.audit.verify(
+            "without a shock or a reform, the records are unchanged",
+            Tolerance { abs_tol: 1e-9, rel_tol: 1e-9 },
+            triples,
+            record,
+        )?;
 
-        let solve = |given, pairs, origin: &Values| model.solve(given, origin, &Closure { pairs, past: &[], limits }).map(|solved| solved.state);
+        let solve = |given, pairs, origin: &Values| {
+            model
+                .solve(given, origin, &Closure { pairs, past: &[], limits })
+                .map(|solved| solved.state)
+        };
         let (mut state, mut passes) = (model.benchmark.clone(), Vec::new());
         if self.mode == Mode::TopDown {
             state = solve(given, pairs, &state)?;
@@ -178,33 +240,52 @@ if self.damping.is_some_and(|damping| !(0.0..1.0).contains(&damping)) {
             let mut passed = reform.pass_up(&state, &given)?;
             loop {
                 let (with_feedback, more_pairs) = passed.applied(&given);
-                state = solve(with_feedback, [pairs.clone(), more_pairs].concat(), &state).map_err(|error| error.context(format!("in pass {}", passes.len() + 1)))?;
+                state = solve(with_feedback, [pairs.clone(), more_pairs].concat(), &state)
+                    .map_err(|error| error.context(format!("in pass {}", passes.len() + 1)))?;
                 passes.push(passed.packed()?);
                 if self.mode == Mode::BottomUp {
                     break;
                 }
-                let moved = passed.move_towards(reform.pass_up(&state, &given)?, self.damping.unwrap_or(0.0));
+                let moved = passed
+                    .move_towards(reform.pass_up(&state, &given)?, self.damping.unwrap_or(0.0));
                 if moved <= limits.rel_tol {
                     break;
                 }
                 if passes.len() >= self.max_passes.unwrap_or(50) {
-                    let message = format!("after {} passes, what is passed up still moves by {}", passes.len(), text::seen(number::rounded(moved, 3)));
-                    return Err(Diagnostic::new("not_converged", message).help("Set `damping`, such as 0.5, or raise `max_passes`.").at_argument("mode"));
+                    let message = format!(
+                        "after {} passes, what is passed up still moves by {}",
+                        passes.len(),
+                        text::seen(number::rounded(moved, 3))
+                    );
+                    return Err(Diagnostic::new("not_converged", message)
+                        .help("Set `damping`, such as 0.5, or raise `max_passes`.")
+                        .at_argument("mode"));
                 }
             }
         }
         model.verify(&[(String::new(), &state)], limits.identities(), &mut step.audit)?;
 
-        let [records, groups, gini] = survey::summarise(&survey, &model, [&before, &survey.outcome(&model, &state, &reformed)?], &state)?;
+        let [records, groups, gini] = survey::summarise(
+            &survey,
+            &model,
+            [&before, &survey.outcome(&model, &state, &reformed)?],
+            &state,
+        )?;
         let own: Vec<&str> = self.define.keys().map(String::as_str).collect();
         let mut aggregates = results::tables(&model, &[state], None, &own, step)?;
         aggregates.extend([("groups", groups), ("gini", gini)]);
         if !passes.is_empty() {
-            aggregates.push(("passes", Array::stack(Dim::of("pass", (1..=passes.len()).map(|number| number.to_string())), &passes)?));
+            aggregates.push((
+                "passes",
+                Array::stack(
+                    Dim::of("pass", (1..=passes.len()).map(|number| number.to_string())),
+                    &passes,
+                )?,
+            ));
         }
         // Only the records are aggregated here; any other confidential input still marks the results.
-let secrets = inputs.0.iter().filter(|input| input.is_confidential()).count();
-let is_secret = secrets > usize::from(inputs.value(&self.households).is_confidential());
+        let secrets = inputs.0.iter().filter(|input| input.is_confidential()).count();
+        let is_secret = secrets > usize::from(inputs.value(&self.households).is_confidential());
         for (name, table) in aggregates {
             if is_secret { step.put(name, table) } else { step.put_aggregate(name, table) }
         }
@@ -215,7 +296,12 @@ let is_secret = secrets > usize::from(inputs.value(&self.households).is_confiden
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let own = |variable: &str| trail.output_cell(output, &cell.with(VARIABLE, variable));
         let how = match (output, cell.get(VARIABLE)) {
-            ("records", Some("real_income")) => return Ok(Term::quotient(Term::sum([own("gross")?, own("tax")?.negated()]), own("price_index")?)),
+            ("records", Some("real_income")) => {
+                return Ok(Term::quotient(
+                    Term::sum([own("gross")?, own("tax")?.negated()]),
+                    own("price_index")?,
+                ));
+            }
             ("records", _) => "the record's own figures at the model's prices and incomes, given",
             ("groups" | "gini" | "passes", _) => "summed over the weighted records, given",
             _ => return results::explain(&self.model, trail, output, cell),

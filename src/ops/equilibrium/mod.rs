@@ -1,10 +1,14 @@
 //! Computable general equilibrium models.
 
+mod calibrate;
 mod calibration;
+mod dynamic;
 mod economy;
 mod experiment;
 mod feedback;
+mod micro_link;
 mod results;
+mod solve;
 mod survey;
 
 family! { "General equilibrium":

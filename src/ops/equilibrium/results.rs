@@ -14,12 +14,14 @@ const TABLES: [(&str, &str, &str); 7] = [
     (
         "economy",
         "",
-        "gdp gdp_real cpi p_abs er rer inv_adj inv_value cons_adj tax_adj gov_vol gov_rev gov_cons gov_sav gov_sav_real gov_sav_rate itax trade_deficit fsav gov_row gov_to_row",
+        "gdp gdp_real cpi p_abs er rer inv_adj inv_value cons_adj tax_adj gov_vol gov_rev \
+         gov_cons gov_sav gov_sav_real gov_sav_rate itax trade_deficit fsav gov_row gov_to_row",
     ),
     (
         "sectors",
         "sector",
-        "x ds ex im q inv stocks px pd pe pm pq pwe pva uc pinv tx tm tfp pw_im pw_ex ex_shift inv_shift inv_eff",
+        "x ds ex im q inv stocks px pd pe pm pq pwe pva uc pinv tx tm tfp pw_im pw_ex ex_shift \
+         inv_shift inv_eff",
     ),
     (
         "households",

@@ -64,18 +64,31 @@ impl Op for CgeSolve {
     }
 
     fn run(&self, step: &mut Step) -> Result<()> {
-        let (inputs, experiment, limits) = (**step, self.experiment(), limits(self.rel_tol, self.max_iterations)?);
+        let (inputs, experiment, limits) =
+            (**step, self.experiment(), limits(self.rel_tol, self.max_iterations)?);
         let (model, held) = experiment.prepare(inputs, None, Values::new(), &mut step.audit)?;
-        let pairs = held.iter().map(|held| held.pair(&model, inputs, None)).collect::<Result<_>>()?;
-        let (given, closure) = (experiment.given(&model, inputs, None)?, Closure { pairs, past: &[], limits });
-        let solved = model.solve(given.clone(), &model.benchmark, &closure).map_err(|error| error.at_argument("shocks"))?;
+        let pairs =
+            held.iter().map(|held| held.pair(&model, inputs, None)).collect::<Result<_>>()?;
+        let (given, closure) =
+            (experiment.given(&model, inputs, None)?, Closure { pairs, past: &[], limits });
+        let solved = model
+            .solve(given.clone(), &model.benchmark, &closure)
+            .map_err(|error| error.at_argument("shocks"))?;
         step.audit.note("solver", solved.effort());
         model.verify(&[(String::new(), &solved.state)], limits.identities(), &mut step.audit)?;
         if self.homogeneity {
-            model.verify_homogeneity(given, &solved.state, closure, experiment.has_own_pairs(), &mut step.audit)?;
+            model.verify_homogeneity(
+                given,
+                &solved.state,
+                closure,
+                experiment.has_own_pairs(),
+                &mut step.audit,
+            )?;
         }
         let own: Vec<&str> = self.define.keys().map(String::as_str).collect();
-        results::tables(&model, &[solved.state], None, &own, step)?.into_iter().for_each(|(name, table)| step.put(name, table));
+        results::tables(&model, &[solved.state], None, &own, step)?
+            .into_iter()
+            .for_each(|(name, table)| step.put(name, table));
         Ok(())
     }
 

@@ -1,8 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ops::{Input, Op, Output, Step, Trail};
 use crate::data::{Cell, Result, Term};
+use crate::ops::{Input, Op, Output, Step, Trail};
 
 /// Evaluates an expression and gives it a name.
 ///

@@ -1,8 +1,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::data::{
+    Array, Cell, Diagnostic, Result, Selection, Term, Tolerance, common_unit, number, text,
+};
 use crate::ops::{Input, Op, Output, Step, Trail};
-use crate::data::{Array, Cell, Diagnostic, Result, Selection, Term, Tolerance, common_unit, number, text};
 
 /// Sets or scales chosen cells by hand, each with a reason that goes to the audit trail.
 ///
@@ -55,8 +57,11 @@ impl Correction {
     fn amount(&self) -> Result<&Input> {
         match (&self.set, &self.scale) {
             (Some(amount), None) | (None, Some(amount)) => Ok(amount),
-            _ => Err(Diagnostic::new("conflicting_keys", "a correction needs either `set` or `scale`")
-                .help("Give exactly one of the two.")),
+            _ => Err(Diagnostic::new(
+                "conflicting_keys",
+                "a correction needs either `set` or `scale`",
+            )
+            .help("Give exactly one of the two.")),
         }
     }
 
@@ -98,7 +103,9 @@ impl Op for Override {
                 common_unit([("`input`", input), ("`set`", amounts)]).map_err(amount.blame())?;
             }
             let offsets = correction.cells.offsets(input.dims());
-            for at in offsets.map_err(|error| error.at_argument(&format!("cells.{number}.where")))? {
+            for at in
+                offsets.map_err(|error| error.at_argument(&format!("cells.{number}.where")))?
+            {
                 let (cell, old) = (input.cell(at), result.values()[at]);
                 let new = correction.new_value(amounts, &cell, old).map_err(amount.blame())?;
                 result.values_mut()[at] = new;
@@ -106,10 +113,18 @@ impl Op for Override {
             }
         }
         let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
-        let moved = result.values().iter().zip(input.values()).map(|(&new, &old)| finite(new) - finite(old));
+        let moved = result
+            .values()
+            .iter()
+            .zip(input.values())
+            .map(|(&new, &old)| finite(new) - finite(old));
         let listed = || step.audit.changes.iter().map(|c| finite(c.new.0) - finite(c.old.0));
-        let totals = (number::sum(moved), number::sum(listed()), number::sum(listed().map(f64::abs)));
-        let name = format!("the total moves by the {}", text::count(step.audit.changes.len(), "listed change"));
+        let totals =
+            (number::sum(moved), number::sum(listed()), number::sum(listed().map(f64::abs)));
+        let name = format!(
+            "the total moves by the {}",
+            text::count(step.audit.changes.len(), "listed change")
+        );
         step.audit.verify(name, Tolerance::default(), [totals], |_| String::new())?;
         step.put("result", result);
         Ok(())
@@ -126,7 +141,8 @@ impl Op for Override {
             let (amount, reason) = (trail.cell(correction.amount()?, cell)?, &correction.reason);
             term = match correction.set {
                 Some(_) => {
-                    let how = format!("set by hand in place of {}: {reason}", number::seen(term.value));
+                    let how =
+                        format!("set by hand in place of {}: {reason}", number::seen(term.value));
                     Term::derived(how, amount.value, [amount])
                 }
                 None => Term::product([term, amount]).labelled(format!("scaled by hand: {reason}")),

@@ -1,6 +1,12 @@
 //! From budget survey records to consumption and income by group.
 
+mod coverage;
+mod groups;
+mod prepare;
+mod reconcile;
 mod records;
+mod revalue;
+mod tabulate;
 
 family! { "Households":
     prepare::SurveyPrepare,

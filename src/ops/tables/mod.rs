@@ -1,5 +1,7 @@
 //! Ops that take published tables apart.
 
+mod io_table;
+
 family! { "Published tables":
     io_table::IoTable,
 }

@@ -2,6 +2,11 @@
 
 mod coefficients;
 mod error_model;
+mod error_propagation;
+mod important_coefficients;
+mod monte_carlo;
+mod perturbation;
+mod spectrum;
 
 family! { "Error tolerance":
     spectrum::Spectrum,

@@ -50,10 +50,14 @@ impl Frame<'_> {
         const HEADINGS_AND_NOTES: usize = 64;
         if rows + HEADINGS_AND_NOTES > MOST_ROWS || widths.len() > MOST_COLUMNS {
             let message = format!(
-                "it needs {rows} rows and {} columns, but Excel has {MOST_ROWS} and {MOST_COLUMNS}, headings included",
+                "it needs {rows} rows and {} columns, but Excel has {MOST_ROWS} and \
+                 {MOST_COLUMNS}, headings included",
                 widths.len()
             );
-            return Err(Diagnostic::new("excel_limit", message).help("Move a dimension with `rows` or `columns`, give each label a sheet with `split`, or write an export."));
+            return Err(Diagnostic::new("excel_limit", message).help(
+                "Move a dimension with `rows` or `columns`, give each label a sheet with `split`, \
+                 or write an export.",
+            ));
         }
         let mut sheet =
             style::new_sheet(self.name, self.title, widths.iter().sum::<f64>() <= WIDEST_PAGE)?;

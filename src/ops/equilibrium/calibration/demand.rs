@@ -95,24 +95,59 @@ impl<'a> Calibration<'a> {
         }
         self.define(&[
             ("c0", "consumption", "rename(U0[user=[$households]], user, household)"),
-            ("tp0_h", "the tax rate on the product", "rename(tp0[user=[$households]], user, household)"),
+            (
+                "tp0_h",
+                "the tax rate on the product",
+                "rename(tp0[user=[$households]], user, household)",
+            ),
             ("V_h", "consumption with tax", "c0 * (1 + tp0_h)"),
             ("cons0", "the group's spending", "sum(V_h, sector)"),
             ("apc0", "the share of disposable income spent", "cons0 / yd0"),
             ("sigma_c0", "", "where(is_ces, sigma_c_stated, 1)"),
             ("e_stated", "", "where(is_les, income_elasticities_stated, 1)"),
-            ("income_elasticity0", "the income elasticity, at a weighted mean of 1", "e_stated * divide(cons0, sum(e_stated * V_h, sector), 1)"),
-            ("gamma0", "subsistence consumption", "c0 * where(is_les, 1 + income_elasticity0 / frisch_stated, 0)"),
+            (
+                "income_elasticity0",
+                "the income elasticity, at a weighted mean of 1",
+                "e_stated * divide(cons0, sum(e_stated * V_h, sector), 1)",
+            ),
+            (
+                "gamma0",
+                "subsistence consumption",
+                "c0 * where(is_les, 1 + income_elasticity0 / frisch_stated, 0)",
+            ),
             ("V_consumed", "spending beyond subsistence", "(c0 - gamma0) * (1 + tp0_h)"),
-            ("th_consumed", "the product's marginal budget share", "divide(V_consumed, sum(V_consumed, sector), 0)"),
-            ("th_gov", "the product's share of public purchases", "divide(V[user=$gov], sum(V[user=$gov]), 0)"),
-            ("invested", "investment by product and sector", match economy.investment_matrix {
-                Some(_) => "investment_stated",
-                None => "U0[user=$inv] * rename(share(pay0[factor=$capital]), sector, to_sector)",
-            }),
-            ("inv0", "the sector's investment", "rename(sum(invested * (1 + tp0[user=$inv]), sector), to_sector, sector)"),
+            (
+                "th_consumed",
+                "the product's marginal budget share",
+                "divide(V_consumed, sum(V_consumed, sector), 0)",
+            ),
+            (
+                "th_gov",
+                "the product's share of public purchases",
+                "divide(V[user=$gov], sum(V[user=$gov]), 0)",
+            ),
+            (
+                "invested",
+                "investment by product and sector",
+                match economy.investment_matrix {
+                    Some(_) => "investment_stated",
+                    None => {
+                        "U0[user=$inv] * rename(share(pay0[factor=$capital]), sector, to_sector)"
+                    }
+                },
+            ),
+            (
+                "inv0",
+                "the sector's investment",
+                "rename(sum(invested * (1 + tp0[user=$inv]), sector), to_sector, sector)",
+            ),
             // A sector that does not invest yet would buy the economy's mix.
-            ("B", "the product in a unit of investment", "divide(invested, rename(inv0, sector, to_sector), divide(U0[user=$inv], sum(inv0), 0))"),
+            (
+                "B",
+                "the product in a unit of investment",
+                "divide(invested, rename(inv0, sector, to_sector), divide(U0[user=$inv], \
+                 sum(inv0), 0))",
+            ),
             ("th_inv", "the product's share of investment", "B * (1 + tp0[user=$inv])"),
         ])?;
         self.sheet.list_changes(
@@ -151,7 +186,16 @@ impl<'a> Calibration<'a> {
         for (value, elasticity) in nests {
             let problem =
                 format!("a value among which `{elasticity}` substitutes is negative for {{}}");
-            self.refuse(&format!("{value} < 0 and {elasticity}0 != 0"), &[value], "sam", [&problem, "Only fixed proportions can hold a negative value: set the elasticity to 0, or move the amount to `stocks`."])?;
+            self.refuse(
+                &format!("{value} < 0 and {elasticity}0 != 0"),
+                &[value],
+                "sam",
+                [
+                    &problem,
+                    "Only fixed proportions can hold a negative value: set the elasticity to 0, \
+                     or move the amount to `stocks`.",
+                ],
+            )?;
         }
         if let Some(cells) = self.sheet.findings("gamma0 < 0", &["gamma0"])? {
             audit.warn(

@@ -20,7 +20,8 @@ impl<'a> Calibration<'a> {
         }
         let stated = "sum(fill_missing(taxes_by_product, 0), sector)";
         let disagrees = format!(
-            "count(taxes_by_product, sector) > 0 and abs({stated} - product_tax0) > 1e-9 * sum(abs(purchases0), sector)"
+            "count(taxes_by_product, sector) > 0 and abs({stated} - product_tax0) > 1e-9 * \
+             sum(abs(purchases0), sector)"
         );
         self.refuse(
             &disagrees,
@@ -62,7 +63,8 @@ impl<'a> Calibration<'a> {
         let bases = [
             (
                 "product_tax0",
-                "sum(abs(U0), sector) * (sum(U0, sector) != 0 or count(taxes_by_product, sector) > 0)",
+                "sum(abs(U0), sector) * (sum(U0, sector) != 0 or count(taxes_by_product, sector) \
+                 > 0)",
             ),
             ("fill_missing(taxes_by_product, 0)", "U0"),
             ("factor_tax0", "pay0"),
@@ -136,10 +138,27 @@ impl<'a> Calibration<'a> {
                 "divide(sum(pay0 - is_capital * dep0 * fd0, sector), fs0, 0)",
             ),
         ])?;
-        self.refuse("w0 <= 0", &["w0"], "sam", ["the factor's price net of wear is not above zero for {}", "Merge a factor that earns nothing with another; for capital, lower `dep` or the stock."])?;
+        self.refuse(
+            "w0 <= 0",
+            &["w0"],
+            "sam",
+            [
+                "the factor's price net of wear is not above zero for {}",
+                "Merge a factor that earns nothing with another; for capital, lower `dep` or the \
+                 stock.",
+            ],
+        )?;
         self.define(&[
-            ("pf0", "the factor's price in the sector", "divide(pay0, fd0, w0 + is_capital * dep0)"),
-            ("wd0", "the factor's price in the sector against its mean", "(pf0 - is_capital * dep0) / w0"),
+            (
+                "pf0",
+                "the factor's price in the sector",
+                "divide(pay0, fd0, w0 + is_capital * dep0)",
+            ),
+            (
+                "wd0",
+                "the factor's price in the sector against its mean",
+                "(pf0 - is_capital * dep0) / w0",
+            ),
             ("w_mobile0", "", "w0"),
             ("pf_specific0", "", "pf0"),
             ("tied", "1 where the factor is tied to the sector", "not mobile and fd0 != 0"),
@@ -147,11 +166,24 @@ impl<'a> Calibration<'a> {
             ("th_imported", "the imported share of use", "(im0 + import_tax0) / q0"),
             ("th_sold", "the share of output sold at home", "ds0 / x0"),
             ("th_exported", "the exported share of output", "ex0 / x0"),
-            ("th_factor", "the factor's share of value added", "divide(V_factors, sum(V_factors, factor), 0)"),
-            ("th_input", "the product's share of inputs", "rename(divide(V[user=[$sectors]], rename(V_inputs, sector, user), 0), user, to_sector)"),
+            (
+                "th_factor",
+                "the factor's share of value added",
+                "divide(V_factors, sum(V_factors, factor), 0)",
+            ),
+            (
+                "th_input",
+                "the product's share of inputs",
+                "rename(divide(V[user=[$sectors]], rename(V_inputs, sector, user), 0), user, \
+                 to_sector)",
+            ),
             ("no_inputs", "1 for a sector without inputs", "V_inputs == 0"),
             ("th_inputs", "the share of inputs in cost", "V_inputs / cost0"),
-            ("th_value_added", "the share of value added in cost", "sum(V_factors, factor) / cost0"),
+            (
+                "th_value_added",
+                "the share of value added in cost",
+                "sum(V_factors, factor) / cost0",
+            ),
         ])?;
         if let Some(cells) = self.sheet.findings("wd0 < 0", &["wd0"])? {
             audit.warn(

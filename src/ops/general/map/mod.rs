@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use self::setup::Setup;
 use crate::data::written::{Never, Shaped};
-use crate::data::{Array, Audit, Cell, Column, Diagnostic, Dim, Result, Table, Term, Tolerance, cell_count, room_for, number, text};
+use crate::data::{
+    Array, Audit, Cell, Column, Diagnostic, Dim, Result, Table, Term, Tolerance, cell_count,
+    number, room_for, text,
+};
 use crate::methods::mapping::{Codes, Origin, Resolution, Rule, Split, Version};
 use crate::ops::{Input, Op, Output, Step, Trail};
 
@@ -137,14 +140,28 @@ impl Op for Map {
     const ALIASES: &'static [&'static str] = &["map_classification"];
     const OUTPUTS: &'static [Output] = &[
         Output::new("result", "`input`, with `to` in place of `from`."),
-        Output::new("bridge", "The shares, on `[to, from]`; if the two have one name, the second is `from_` and that name."),
-        Output::new("audit", "A table with a record for each source and target: the value, the rule, the entries matched and the share.").diagnostic(),
+        Output::new(
+            "bridge",
+            "The shares, on `[to, from]`; if the two have one name, the second is `from_` and \
+             that name.",
+        ),
+        Output::new(
+            "audit",
+            "A table with a record for each source and target: the value, the rule, the entries \
+             matched and the share.",
+        )
+        .diagnostic(),
     ];
 
     fn validate(&self) -> Result<()> {
         match (self.split, &self.key) {
-            (Some(Split::Key), None) => Err(Diagnostic::new("missing_key", "`split: key` needs `key`").at_argument("split")),
-            (Some(split), Some(_)) if split != Split::Key => Err(Diagnostic::new("conflicting_keys", "`key` is used only by `split: key`").at_argument("key")),
+            (Some(Split::Key), None) => {
+                Err(Diagnostic::new("missing_key", "`split: key` needs `key`").at_argument("split"))
+            }
+            (Some(split), Some(_)) if split != Split::Key => {
+                Err(Diagnostic::new("conflicting_keys", "`key` is used only by `split: key`")
+                    .at_argument("key"))
+            }
             _ => Ok(()),
         }
     }
@@ -155,23 +172,31 @@ impl Op for Map {
         let Setup { data, concordance, .. } = &setup;
         let (sources, targets) = (&data.dims()[0], &concordance.targets);
         let mut columns: Vec<_> = resolutions.iter().map(Resolution::shares).collect();
-        for (column, _) in columns.iter_mut().zip(&resolutions).filter(|(_, r)| r.rule == Rule::Unmapped && self.unmapped == Unmapped::Keep) {
+        for (column, _) in columns
+            .iter_mut()
+            .zip(&resolutions)
+            .filter(|(_, r)| r.rule == Rule::Unmapped && self.unmapped == Unmapped::Keep)
+        {
             column.insert(targets.len() - 1, 1.0);
         }
 
         let others = &data.dims()[1..];
         let (width, dims) = (cell_count(others)?, [std::slice::from_ref(targets), others].concat());
         let bridge_dims = vec![targets.clone(), setup.bridge_sources()];
-        let (mut values, mut shares) = (vec![0.0; room_for(&dims)?], vec![0.0; room_for(&bridge_dims)?]);
+        let (mut values, mut shares) =
+            (vec![0.0; room_for(&dims)?], vec![0.0; room_for(&bridge_dims)?]);
         for (source, column) in columns.iter().enumerate() {
             for (&target, &share) in column {
                 shares[target * sources.len() + source] = share;
-                let pairs = values[target * width..][..width].iter_mut().zip(&data.values()[source * width..]);
+                let pairs = values[target * width..][..width]
+                    .iter_mut()
+                    .zip(&data.values()[source * width..]);
                 pairs.for_each(|(total, value)| *total += share * value);
             }
         }
         let (result, bridge) = (data.rebuilt(dims, values)?, Array::new(bridge_dims, shares)?);
-        let carried: Vec<usize> = (0..sources.len()).filter(|&source| !columns[source].is_empty()).collect();
+        let carried: Vec<usize> =
+            (0..sources.len()).filter(|&source| !columns[source].is_empty()).collect();
         verify(&data.take(0, &carried)?, &result, &bridge.take(1, &carried)?, &mut step.audit)?;
         self.remark(&setup, &resolutions, &bridge, &mut step.audit);
 
@@ -183,7 +208,11 @@ impl Op for Map {
 
     fn explain(&self, trail: &Trail, output: &str, cell: &Cell) -> Result<Term> {
         let setup = self.setup(**trail)?;
-        if output == "bridge" { self.explain_share(trail, &setup, cell) } else { self.explain_result(trail, &setup, cell) }
+        if output == "bridge" {
+            self.explain_share(trail, &setup, cell)
+        } else {
+            self.explain_result(trail, &setup, cell)
+        }
     }
 }
 
@@ -192,9 +221,13 @@ fn verify(data: &Array, result: &Array, bridge: &Array, audit: &mut Audit) -> Re
     let over_first = |array: &Array| array.sum_over(&[&array.dims()[0].name]);
     let (sums, sizes) = (over_first(bridge)?, over_first(&bridge.map(f64::abs))?);
     let triples = sums.values().iter().zip(sizes.values()).map(|(&sum, &size)| (sum, 1.0, size));
-    audit.verify("the shares of each code sum to 1", Tolerance::default(), triples, |at| sums.cell(at).to_string())?;
-    let (before, after, sizes) = (over_first(data)?, over_first(result)?, over_first(&data.map(f64::abs))?);
-    let triples = (0..before.len()).map(|at| (after.values()[at], before.values()[at], sizes.values()[at]));
+    audit.verify("the shares of each code sum to 1", Tolerance::default(), triples, |at| {
+        sums.cell(at).to_string()
+    })?;
+    let (before, after, sizes) =
+        (over_first(data)?, over_first(result)?, over_first(&data.map(f64::abs))?);
+    let triples =
+        (0..before.len()).map(|at| (after.values()[at], before.values()[at], sizes.values()[at]));
     audit.verify("totals are kept", Tolerance::default(), triples, |at| before.cell(at).to_string())
 }
 
@@ -202,32 +235,97 @@ impl Map {
     fn remark(&self, setup: &Setup, resolutions: &[Resolution], bridge: &Array, audit: &mut Audit) {
         let (sources, targets): (&Dim, &Dim) = (&setup.data.dims()[0], &setup.concordance.targets);
         if let Some(builtin) = &setup.builtin {
-            audit.note("concordance", format!("the concordance is builtin:{builtin}, which is model-labelled and carries no weights"));
+            audit.note(
+                "concordance",
+                format!(
+                    "the concordance is builtin:{builtin}, which is model-labelled and carries no \
+                     weights"
+                ),
+            );
         }
-        let by_rule = |rule: Rule| (0..sources.len()).filter(|&source| resolutions[source].rule == rule).collect::<Vec<usize>>();
-        let rules = [Rule::Exact, Rule::Up, Rule::Down, Rule::DownWeighted, Rule::DownEqual, Rule::Unmapped];
-        let counts = rules.into_iter().map(|rule| (rule, by_rule(rule).len())).filter(|(_, count)| *count > 0);
-        audit.note("rules", format!("codes by rule: {}", counts.map(|(rule, count)| format!("{count} {}", rule.word())).collect::<Vec<_>>().join("; ")));
+        let by_rule = |rule: Rule| {
+            (0..sources.len())
+                .filter(|&source| resolutions[source].rule == rule)
+                .collect::<Vec<usize>>()
+        };
+        let rules = [
+            Rule::Exact,
+            Rule::Up,
+            Rule::Down,
+            Rule::DownWeighted,
+            Rule::DownEqual,
+            Rule::Unmapped,
+        ];
+        let counts = rules
+            .into_iter()
+            .map(|rule| (rule, by_rule(rule).len()))
+            .filter(|(_, count)| *count > 0);
+        audit.note(
+            "rules",
+            format!(
+                "codes by rule: {}",
+                counts
+                    .map(|(rule, count)| format!("{count} {}", rule.word()))
+                    .collect::<Vec<_>>()
+                    .join("; ")
+            ),
+        );
 
-        let fate = if self.unmapped == Unmapped::Keep { "have no entry and are kept as `unmapped`" } else { "have no entry and are dropped" };
-        for (rule, code, what) in [(Rule::DownEqual, "coarse_equal", "are divided equally among parts that go to different targets"), (Rule::Unmapped, "unmapped_codes", fate)] {
+        let fate = if self.unmapped == Unmapped::Keep {
+            "have no entry and are kept as `unmapped`"
+        } else {
+            "have no entry and are dropped"
+        };
+        for (rule, code, what) in [
+            (
+                Rule::DownEqual,
+                "coarse_equal",
+                "are divided equally among parts that go to different targets",
+            ),
+            (Rule::Unmapped, "unmapped_codes", fate),
+        ] {
             if !by_rule(rule).is_empty() {
-                audit.warn(code, format!("codes that {what}: {}", setup.with_values(&by_rule(rule))));
+                audit.warn(
+                    code,
+                    format!("codes that {what}: {}", setup.with_values(&by_rule(rule))),
+                );
             }
         }
-        let used = || resolutions.iter().flat_map(|resolution| &resolution.parts).map(|part| part.entry);
-        let keyless: indexmap::IndexSet<&str> = used().filter(|entry| entry.split == Some(Split::Key) && entry.is_weightless()).map(|e| e.label.as_str()).collect();
+        let used =
+            || resolutions.iter().flat_map(|resolution| &resolution.parts).map(|part| part.entry);
+        let keyless: indexmap::IndexSet<&str> = used()
+            .filter(|entry| entry.split == Some(Split::Key) && entry.is_weightless())
+            .map(|e| e.label.as_str())
+            .collect();
         if !keyless.is_empty() {
-            audit.warn("zero_key", format!("the key is zero for all targets of {}, so they share equally", text::list(keyless)));
+            audit.warn(
+                "zero_key",
+                format!(
+                    "the key is zero for all targets of {}, so they share equally",
+                    text::list(keyless)
+                ),
+            );
         }
-        let amended: indexmap::IndexSet<&str> = used().filter(|entry| entry.origin == Origin::Amendment).map(|e| e.label.as_str()).collect();
+        let amended: indexmap::IndexSet<&str> = used()
+            .filter(|entry| entry.origin == Origin::Amendment)
+            .map(|e| e.label.as_str())
+            .collect();
         if !amended.is_empty() {
-            audit.note("amendments", format!("amended entries were used for {}", text::list_up_to(amended, 50)));
+            audit.note(
+                "amendments",
+                format!("amended entries were used for {}", text::list_up_to(amended, 50)),
+            );
         }
         let rows = bridge.values().chunks(sources.len().max(1)).zip(targets.labels.iter());
-        let empty: Vec<&str> = rows.filter(|(shares, _)| shares.iter().all(|&share| share == 0.0)).map(|(_, label)| label).collect();
+        let empty: Vec<&str> = rows
+            .filter(|(shares, _)| shares.iter().all(|&share| share == 0.0))
+            .map(|(_, label)| label)
+            .collect();
         if !empty.is_empty() {
-            audit.note("empty_targets", format!("no source goes to {}", text::list_up_to(empty, 100)));
+            audit.note(
+                "empty_targets",
+                format!("no source goes to {}", text::list_up_to(empty, 100)),
+            );
         }
     }
 }
@@ -237,22 +335,49 @@ fn audit_table(setup: &Setup, resolutions: &[Resolution], bridge: &Array) -> Res
     let share = |source: usize, target: usize| bridge.values()[target * sources.len() + source];
     let mut links: Vec<(usize, Option<usize>)> = Vec::new();
     for source in 0..sources.len() {
-        let reached: Vec<_> = (0..targets.len()).filter(|&target| share(source, target) != 0.0).map(|target| (source, Some(target))).collect();
+        let reached: Vec<_> = (0..targets.len())
+            .filter(|&target| share(source, target) != 0.0)
+            .map(|target| (source, Some(target)))
+            .collect();
         links.extend(if reached.is_empty() { vec![(source, None)] } else { reached });
     }
     let entries = |&(source, target): &(usize, Option<usize>)| {
-        let carrying = resolutions[source].parts.iter().filter(|part| target.is_some_and(|target| part.entry.shares().contains_key(&target)));
-        carrying.map(|part| part.entry.label.as_str()).collect::<indexmap::IndexSet<_>>().into_iter().collect::<Vec<_>>().join(" ")
+        let carrying = resolutions[source]
+            .parts
+            .iter()
+            .filter(|part| target.is_some_and(|target| part.entry.shares().contains_key(&target)));
+        carrying
+            .map(|part| part.entry.label.as_str())
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    let shares: Vec<f64> = links.iter().map(|&(source, target)| target.map_or(0.0, |target| share(source, target))).collect();
+    let shares: Vec<f64> = links
+        .iter()
+        .map(|&(source, target)| target.map_or(0.0, |target| share(source, target)))
+        .collect();
     Table::new([
         ("source", Column::text(links.iter().map(|&(source, _)| sources.labels.get(source)))),
         ("value", Column::numbers(links.iter().map(|&(source, _)| setup.value(source)))),
         ("rule", Column::text(links.iter().map(|&(source, _)| resolutions[source].rule.word()))),
         ("entries", Column::text(links.iter().map(entries))),
-        ("target", Column::Text(links.iter().map(|&(_, target)| Some(targets.labels.get(target?).to_owned())).collect())),
+        (
+            "target",
+            Column::Text(
+                links
+                    .iter()
+                    .map(|&(_, target)| Some(targets.labels.get(target?).to_owned()))
+                    .collect(),
+            ),
+        ),
         ("share", Column::Numbers(shares.clone())),
-        ("amount", Column::numbers(links.iter().zip(&shares).map(|(&(source, _), share)| share * setup.value(source)))),
+        (
+            "amount",
+            Column::numbers(
+                links.iter().zip(&shares).map(|(&(source, _), share)| share * setup.value(source)),
+            ),
+        ),
     ])
 }
 
@@ -266,11 +391,23 @@ impl Setup {
     fn with_values(&self, sources: &[usize]) -> String {
         let size = |values: &[f64]| number::sum(values.iter().map(|value| value.abs()));
         let whole = size(self.data.values());
-        let percent = |part: f64| format!("{} %", number::rounded(if whole == 0.0 { 0.0 } else { 100.0 * part / whole }, 3));
-        let mut sized: Vec<(usize, f64)> = sources.iter().map(|&source| (source, size(self.row(source)))).collect();
+        let percent = |part: f64| {
+            format!(
+                "{} %",
+                number::rounded(if whole == 0.0 { 0.0 } else { 100.0 * part / whole }, 3)
+            )
+        };
+        let mut sized: Vec<(usize, f64)> =
+            sources.iter().map(|&source| (source, size(self.row(source)))).collect();
         sized.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let each = sized.iter().map(|&(source, size)| format!("`{}` ({})", self.data.dims()[0].labels.get(source), percent(size)));
+        let each = sized.iter().map(|&(source, size)| {
+            format!("`{}` ({})", self.data.dims()[0].labels.get(source), percent(size))
+        });
         let together = number::seen(number::sum(sources.iter().map(|&source| self.value(source))));
-        format!("{}; in all {together}, or {} of the value", text::join_up_to(each, 200), percent(sized.iter().map(|(_, size)| size).sum()))
+        format!(
+            "{}; in all {together}, or {} of the value",
+            text::join_up_to(each, 200),
+            percent(sized.iter().map(|(_, size)| size).sum())
+        )
     }
 }

@@ -20,7 +20,7 @@ checks:
   consumption: {actual: accounts.consumption, expected: expected_consumption, abs_tol: 1e-9, rel_tol: 1e-9}
   exports: {actual: accounts.exports, expected: expected_exports, abs_tol: 1e-9, rel_tol: 1e-9}
   imports: {actual: accounts.imports, expected: expected_imports, abs_tol: 1e-9, rel_tol: 1e-9}
-  multipliers: {actual: accounts.multipliers, expected: expected_multipliers, abs_tol: 1e-9, rel_tol: 1e-9}
+  multipliers: {actual: accounts.satellite_multipliers, expected: expected_multipliers, abs_tol: 1e-9, rel_tol: 1e-9}
   co2_flows:
     actual: sum(accounts.by_origin[stressor='co2'], sector)
     expected: expected_co2_flows
