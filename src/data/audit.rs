@@ -2,6 +2,7 @@
 //!
 //! It is cached with the step's result, so it names arguments, never steps or files.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::number::{self, Figure};
@@ -127,6 +128,24 @@ impl Audit {
         self.notes.extend(part.notes.into_iter().map(|n| Note { text: prefixed(&n.text), ..n }));
         let changes = part.changes.into_iter();
         self.changes.extend(changes.map(|c| Change { cell: within.joined(&c.cell), ..c }));
+    }
+
+    /// Lists an identity that was verified many times once, where it came closest to failing.
+    pub fn merge_identities(&mut self) {
+        let closeness = |of: &Identity| (of.residual.0 / of.allowed.0).max(0.0);
+        let mut merged = IndexMap::<String, Identity>::new();
+        for identity in self.identities.drain(..) {
+            let Some(known) = merged.get_mut(&identity.name) else {
+                merged.insert(identity.name.clone(), identity);
+                continue;
+            };
+            let cells = known.cells + identity.cells;
+            if closeness(&identity) > closeness(known) {
+                *known = identity;
+            }
+            known.cells = cells;
+        }
+        self.identities.extend(merged.into_values());
     }
 
     /// The trail as it may be published: without data values if the step saw confidential ones.

@@ -175,9 +175,9 @@ impl Array {
             let part = part.aligned(&with_others(dim.clone()), [&names[0], side])?;
             values.extend_from_slice(part.values());
         }
-        let order: Vec<&str> = first.dims().iter().map(|dim| dim.name.as_str()).collect();
+
         let confidential = parts.iter().any(Array::is_confidential);
-        let joined = Array::new(dims, values)?.leading(&order)?;
+        let joined = Array::new(dims, values)?.leading(first.dims())?;
         Ok(joined.with_unit(unit.as_deref()).with_confidential(confidential))
     }
 }

@@ -39,7 +39,7 @@ pub fn joint_dims(operands: &[Operand]) -> Result<Vec<Dim>> {
 }
 
 fn truth(holds: bool) -> f64 {
-    f64::from(u8::from(holds))
+    f64::from(holds)
 }
 
 impl Operator {

@@ -118,7 +118,7 @@ impl Evaluator<'_> {
 }
 
 pub fn negation(value: f64) -> f64 {
-    if value.is_nan() { MISSING } else { f64::from(u8::from(value == 0.0)) }
+    if value.is_nan() { MISSING } else { f64::from(value == 0.0) }
 }
 
 /// The factors of `a * b * ...`; anything else is its own only factor.

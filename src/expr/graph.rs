@@ -100,7 +100,7 @@ impl Graph {
             other => other,
         };
         let ([x, y, z], own) = (padded(self.operands(node), values), values[node]);
-        let taken = |branch: usize| f64::from(u8::from(by == branch));
+        let taken = |branch: usize| f64::from(by == branch);
         match (operation, by) {
             (Binary(Operator::Subtract), 0) => 1.0,
             (Binary(Operator::Subtract), _) => -1.0,

@@ -11,8 +11,8 @@ pub fn other_dims<const N: usize>(
     roles: &str,
 ) -> Result<[Dim; N]> {
     let array = inputs.array(input)?;
-    let names: Vec<&str> = known.iter().map(|dim| dim.name.as_str()).collect();
-    array.facing(known)?.dims_except(&names).try_into().map_err(|_| {
+
+    array.facing(known)?.dims_except(known).try_into().map_err(|_| {
         let message =
             format!("{} has {}, but needs {roles}", input.name(), dim_names(array.dims()));
         input.blame()(

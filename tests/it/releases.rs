@@ -1,10 +1,10 @@
 //! What earlier releases stored opens whole. The files in `tests/fixtures` must never change.
 
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, repository};
 
-const FIRST: &str = "20261220-030824-106-e62b";
-const FAILED: &str = "20261220-030824-578-5292";
-const LAST: &str = "20261220-030824-842-6b50";
+const FIRST: &str = "20261220-044706-994-ae1d";
+const FAILED: &str = "20261220-044707-240-b658";
+const LAST: &str = "20261220-044707-402-44d5";
 
 fn stored_by_0_1() -> Sandbox {
     let sandbox = Sandbox::copy_of("tests/fixtures/release_0_1");
@@ -65,4 +65,28 @@ fn an_old_bundle_verifies_and_imports() {
     let sandbox = Sandbox::copy_of("tests/fixtures/release_0_1");
     sandbox.mezo(&["verify", "bundle.zip", "--import"]).ok().prints(&["verified"]);
     sandbox.mezo(&["log", "s.yaml"]).ok().prints(&[LAST]);
+}
+
+/// Each line of `names.txt` is a command that prints a manual, and the names that it showed.
+#[test]
+fn released_arguments_outputs_and_flags_keep_their_names() {
+    let sandbox = Sandbox::copy_of("tests/fixtures/release_0_1");
+    for line in sandbox.read("names.txt").lines() {
+        let (command, names) = line.split_once(": ").unwrap();
+        let shown = |name| if command.ends_with("--help") { name } else { format!("`{name}`") };
+        let names: Vec<String> = names.split(' ').map(String::from).map(shown).collect();
+        let manual = sandbox.mezo(&command.split(' ').collect::<Vec<_>>()).ok();
+        manual.prints(&names.iter().map(String::as_str).collect::<Vec<_>>());
+    }
+}
+
+/// Old runs are traced through them, so a change needs a file with the next version.
+#[test]
+fn released_recipes_and_tables_never_change() {
+    let hashes = std::fs::read_to_string(repository("tests/fixtures/release_0_1/builtin.b3"));
+    for line in hashes.unwrap().lines() {
+        let (hash, file) = line.split_once("  ").unwrap();
+        let content = std::fs::read(repository(file)).unwrap();
+        assert_eq!(blake3::hash(&content).to_string(), hash, "{file}");
+    }
 }

@@ -114,3 +114,43 @@ fn a_trace_says_when_its_number_is_not_that_of_the_reports() {
     trace(&[]).prints(&["10 = y"]).complains(&["differs_from_run", "source `x`", "--run last"]);
     assert_eq!(trace(&["--run", "last"]).prints(&["2 = y"]).stderr, "");
 }
+
+#[test]
+fn coefficients_alone_give_multipliers_but_no_impact() {
+    let sandbox = Sandbox::with_scenario(
+        "
+sources:
+  a: {values: {p: {p: 0.5, q: 0.25}, q: {p: 0, q: 0.5}}, rows: [s], columns: [to_s]}
+steps:
+  model: {op: leontief, coefficients: a}
+  unused: {op: leontief, coefficients: a / 2}
+checks:
+  total: {actual: sum(model.multipliers), expected: 5}
+reports:
+  main: {sheets: {Inverse: model.inverse}}
+",
+    );
+    sandbox.run().ok();
+    sandbox.mezo(&["trace", "s.yaml", "--sample", "5"]).ok();
+    sandbox.mezo(&["show", "s.yaml", "model"]).is_refused("no_value", &["`demand` or `output`"]);
+}
+
+#[test]
+fn a_bridge_starts_from_a_prior_or_a_concordance_but_not_both() {
+    let sandbox = Sandbox::with_scenario(
+        "
+sources:
+  links: {file: links.csv}
+  old: {values: {goods: {food: 1}}, rows: [sector], columns: [item]}
+steps:
+  new:
+    op: update_bridge
+    prior: old
+    concordance: links
+    row_totals: sum(old, item)
+    col_totals: sum(old, sector)
+",
+    );
+    sandbox.write("links.csv", "source,target\nfood,goods\n");
+    sandbox.run().fails("check_failed", &["prior_or_concordance_but_not_both"]);
+}

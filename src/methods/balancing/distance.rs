@@ -90,8 +90,7 @@ pub fn distances(estimate: &Array, reference: &Array, audit: &mut Audit) -> Resu
     let sides = ["the reference", "the estimate"];
     common_unit(sides.into_iter().zip([reference, estimate]))?;
     let estimate = estimate.facing(reference.dims())?;
-    let outer =
-        estimate.dims_except(&reference.dims().iter().map(|dim| &dim.name).collect::<Vec<_>>());
+    let outer = estimate.dims_except(reference.dims());
     let estimate = estimate.aligned(&[&outer, reference.dims()].concat(), sides)?;
     let (a, mut values) = (reference.values(), Vec::new());
     for at in 0..outer.iter().map(Dim::len).product() {

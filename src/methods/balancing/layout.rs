@@ -24,8 +24,7 @@ impl Layout {
             }
             start += sums.targets.len();
         }
-        let rest =
-            |dims: &[Dim]| prior.dims_except(&dims.iter().map(|d| &d.name).collect::<Vec<_>>());
+        let rest = |dims: &[Dim]| prior.dims_except(dims);
         let [rows, columns] = match margins.as_slice() {
             [one] if one.0.first() == prior.dims().first() => [one.clone(), (rest(&one.0), None)],
             [one] => [(rest(&one.0), None), one.clone()],

@@ -6,7 +6,7 @@ use super::finding::Finding;
 use super::model::Model;
 use super::response::Shape;
 use super::{Method, Options, Sums, solve};
-use crate::data::{Array, Audit, Cell, Dim, Identity, Level, Result};
+use crate::data::{Array, Audit, Cell, Dim, Level, Result};
 
 /// With more parts than this, the audit trail keeps only their warnings and changes.
 const MOST_PARTS_NOTED: usize = 30;
@@ -171,25 +171,16 @@ impl Balanced {
 
 /// Each identity is listed once, at the part where it came closest to failing.
 fn merge_audits(parts: Vec<(Cell, Audit)>, audit: &mut Audit) {
-    let closeness = |identity: &Identity| (identity.residual.0 / identity.allowed.0).max(0.0);
-    let (mut merged, is_brief) = (Vec::<Identity>::new(), parts.len() > MOST_PARTS_NOTED);
+    let is_brief = parts.len() > MOST_PARTS_NOTED;
     for (within, mut part) in parts {
-        for mut identity in std::mem::take(&mut part.identities) {
+        for mut identity in part.identities.drain(..) {
             if !identity.at.is_empty() {
                 identity.at = format!("{within} {}", identity.at);
             }
-            let Some(known) = merged.iter_mut().find(|known| known.name == identity.name) else {
-                merged.push(identity);
-                continue;
-            };
-            let cells = known.cells + identity.cells;
-            if closeness(&identity) > closeness(known) {
-                *known = identity;
-            }
-            known.cells = cells;
+            audit.identities.push(identity);
         }
         part.notes.retain(|note| !is_brief || note.level == Level::Warning);
         audit.absorb(part, &within);
     }
-    audit.identities.extend(merged);
+    audit.merge_identities();
 }

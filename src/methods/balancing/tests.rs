@@ -303,8 +303,10 @@ fn the_certificate_rejects_a_table_that_meets_the_totals_but_is_not_the_optimum(
     let lines = Lines::survey(&model, model.layout.as_ref().unwrap()).unwrap();
     let cells: Vec<f64> =
         prior.values().iter().zip([1e-6, -1e-6, -1e-6, 1e-6]).map(|(a, d)| a + d).collect();
-    let in_one_pass =
-        Evidence::gather_matrix(&model, &lines, &cells, (Rule::Scaling, 1.0, &[1.0; 4]));
+    let write = |row: usize, into: &mut [f64]| into.copy_from_slice(&cells[2 * row..][..2]);
+    let formula = (Rule::Scaling, 1.0, &[1.0; 4][..]);
+    let in_one_pass = Evidence::gather_matrix(&model, &lines, (&mut [0.0; 4], &write), formula);
+
     for evidence in [in_one_pass, Evidence::gather(&model, &cells, &[0.0; 4])] {
         assert!(evidence.worst().1 < 1e-14);
         assert!(
@@ -345,6 +347,8 @@ fn one_sweep_is_that_of_the_cases() {
         grid.sweep(&mut multipliers, &mut sums);
         multipliers[..3].copy_from_slice(&rows);
         let expected = matrix(4, read(&format!("expected_{method}_one_sweep")));
-        assert_close(&matrix(4, grid.cells(&multipliers)), &expected, 1e-10);
+        let (write, mut cells) = (grid.row_writer(&multipliers), vec![0.0; 12]);
+        cells.chunks_mut(4).enumerate().for_each(|(row, cells)| write(row, cells));
+        assert_close(&matrix(4, cells), &expected, 1e-10);
     }
 }

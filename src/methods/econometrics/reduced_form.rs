@@ -164,7 +164,7 @@ impl ReducedForm {
                 ((at, 1), (_, column)) => {
                     column.map_or(0.0, |column| self.coefficients[(at, column)])
                 }
-                ((at, lag), (state, _)) => f64::from(u8::from(state == (at, lag - 1))),
+                ((at, lag), (state, _)) => f64::from(state == (at, lag - 1)),
             });
         let mut roots = companion.eigenvalues().map_err(|_| {
             Diagnostic::new("not_converged", "the roots of the model cannot be found")

@@ -11,7 +11,7 @@ pub use tree::SpendingTree;
 /// The OECD scales: the first member counts 1, each further adult `adult` and each child `child`.
 pub fn equivalent_size(size: f64, children: f64, [adult, child]: [f64; 2]) -> f64 {
     let adults = size - children;
-    1.0 + adult * (adults - 1.0).max(0.0) + child * (children - f64::from(u8::from(adults == 0.0)))
+    1.0 + adult * (adults - 1.0).max(0.0) + child * (children - f64::from(adults == 0.0))
 }
 
 /// What decides who heads a household. A missing income is 0, and a missing age is lowest.

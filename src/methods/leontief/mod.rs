@@ -184,7 +184,7 @@ impl Leontief {
 
     /// Row `position` of the inverse on the side of prices, or that column on the side of quantities.
     pub fn inverse_line(&self, side: Side, position: usize) -> Result<Vec<f64>> {
-        let unit = Mat::from_fn(self.size(), 1, |at, _| f64::from(u8::from(at == position)));
+        let unit = Mat::from_fn(self.size(), 1, |at, _| f64::from(at == position));
         Ok(self
             .solve(side, unit.as_ref(), "a line of the inverse", &mut Audit::default())?
             .col_as_slice(0)
@@ -334,9 +334,7 @@ mod tests {
     fn gmres_agrees_with_the_factorisation_on_both_sides() {
         for heaviest in [0.8, 1.2] {
             let system = system(301, heaviest).unwrap();
-            let right = Mat::from_fn(301, 3, |i, k| {
-                [i as f64 - 100.0, 0.0, f64::from(u8::from(i == 7))][k]
-            });
+            let right = Mat::from_fn(301, 3, |i, k| [i as f64 - 100.0, 0.0, f64::from(i == 7)][k]);
             let solved = [Side::Quantities, Side::Prices].map(|side| {
                 system.solve(side, right.as_ref(), "x", &mut Audit::default()).unwrap()
             });

@@ -207,10 +207,9 @@ impl Concordance {
         let (label, is_alone) = (entry.label.clone(), entry.links.len() == 1);
         let lacks_weight = entry.links.iter().any(|link| link.weight.is_nan());
         match (entry.split, flags) {
-            (Some(Split::Primary), Some(flags)) if !is_alone => entry
-                .links
-                .iter_mut()
-                .for_each(|link| link.weight = f64::from(u8::from(flags[link.row]))),
+            (Some(Split::Primary), Some(flags)) if !is_alone => {
+                entry.links.iter_mut().for_each(|link| link.weight = f64::from(flags[link.row]))
+            }
             (Some(Split::Weights), _) if !lacks_weight => {}
             _ if is_alone => {
                 (entry.split, entry.links[0].weight) = (None, 1.0);
@@ -232,7 +231,7 @@ impl Concordance {
                 entry
                     .links
                     .iter_mut()
-                    .for_each(|link| link.weight = f64::from(u8::from(Some(link.row) == largest)));
+                    .for_each(|link| link.weight = f64::from(Some(link.row) == largest));
             }
             (Some(Split::Key), _) => {
                 for link in &mut entry.links {

@@ -61,9 +61,8 @@ fn constrain(
 impl Programme<'_> {
     pub fn solve(&self) -> Result<Optimum> {
         let (sectors, factors) = (0..self.basket.len(), 0..self.supply.len());
-        let net = |row: usize, column: usize| {
-            f64::from(u8::from(row == column)) - self.coefficients[(row, column)]
-        };
+        let net =
+            |row: usize, column: usize| f64::from(row == column) - self.coefficients[(row, column)];
         // The solver's tolerances are absolute, so each factor and the whole economy are scaled to
         // about 1.
         let units: Vec<f64> = factors

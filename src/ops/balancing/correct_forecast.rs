@@ -165,7 +165,6 @@ fn verify_rank_one(change: &[f64], prior: &Array, size: usize, audit: &mut Audit
 }
 
 fn warn_of_oddities(coefficients: &Array, output: &Array, audit: &mut Audit) -> Result<()> {
-    let suppliers: Vec<&String> = output.dims().iter().map(|dim| &dim.name).collect();
     let is_negative: fn(f64) -> bool = |value| value < 0.0;
     let tests = [
         ("negative_coefficient", "coefficients are negative", coefficients, is_negative),
@@ -173,7 +172,7 @@ fn warn_of_oddities(coefficients: &Array, output: &Array, audit: &mut Audit) -> 
         (
             "unproductive_sector",
             "coefficients add up to 1 or more",
-            &coefficients.sum_over(&suppliers)?,
+            &coefficients.sum_over(output.dims())?,
             |sum| sum >= 1.0,
         ),
     ];

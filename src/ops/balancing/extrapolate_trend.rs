@@ -174,8 +174,7 @@ impl Op for ExtrapolateTrend {
             place,
         )?;
         if !grows {
-            let names: Vec<&String> = dims.iter().map(|dim| &dim.name).collect();
-            let (mean, slope) = timeline.fit(series.sum_over(&names)?.values());
+            let (mean, slope) = timeline.fit(series.sum_over(&dims)?.values());
             let size =
                 number::sum(series.values().iter().chain(forecast.values()).map(|y| y.abs()));
             let sums = (

@@ -10,7 +10,7 @@ mod check_balance;
 mod compare_matrices;
 mod constraints;
 mod correct_forecast;
-mod extrapolate_trend;
+pub(super) mod extrapolate_trend;
 mod prepare_prior;
 mod type_a_table;
 

@@ -83,7 +83,7 @@ fn verify(form: &econometrics::ReducedForm, terms: &Dim, audit: &mut Audit) -> R
         (0..terms.len()).map(move |term| {
             let column = form.coefficients.col(term);
             let value = |at: usize| {
-                if at < count { column[at] } else { f64::from(u8::from(at + 1 == count + term)) }
+                if at < count { column[at] } else { f64::from(at + 1 == count + term) }
             };
             let total = number::sum(row.iter().map(|&(at, slope)| slope * value(at as usize)));
             let size =

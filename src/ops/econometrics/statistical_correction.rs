@@ -1,7 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance, common_unit};
+use crate::data::{Audit, Cell, Diagnostic, Result, Term, Tolerance};
+use crate::ops::shape::unit_of;
 use crate::ops::{Input, Inputs, Op, Output, Step, Trail, Worksheet};
 
 /// Corrects an input-output forecast by the errors that the same method made in the last observed year.
@@ -209,9 +210,8 @@ impl Op for StatisticalCorrection {
             .into_iter()
             .chain(&self.value_added)
             .chain(reference);
-        let money: Vec<_> =
-            money.map(|input| Ok((input.name(), step.array(input)?))).collect::<Result<_>>()?;
-        let unit = common_unit(money.iter().map(|(name, array)| (name.as_str(), *array)))?;
+        let unit = unit_of(**step, &money.map(Some).collect::<Vec<_>>())?;
+
         self.worksheet(**step, &mut step.audit)?
             .put_outputs(step, unit.as_deref(), |output| output != "factors");
         Ok(())

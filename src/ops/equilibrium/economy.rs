@@ -165,7 +165,7 @@ impl Economy {
         };
         Array::new(
             vec![households.clone()],
-            households.labels.iter().map(|group| f64::from(u8::from(has(group)))).collect(),
+            households.labels.iter().map(|group| f64::from(has(group))).collect(),
         )
     }
 }

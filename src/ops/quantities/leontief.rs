@@ -56,7 +56,7 @@ pub struct LeontiefModel {
     flows: Option<Input>,
     /// Input coefficients, `[d..., to_d...]`, in place of `flows`.
     coefficients: Option<Input>,
-    /// Output, `[d...]`. Needed with `flows`, with `satellites`, and without `demand`.
+    /// Output, `[d...]`. Needed with `flows` and with `satellites`.
     output: Option<Input>,
     /// Final demand or a change of it, `[d...]` and any more dimensions. By default the base
     /// year's: output less intermediate deliveries.
@@ -87,8 +87,7 @@ impl Op for LeontiefModel {
     ];
 
     fn validate(&self) -> Result<()> {
-        let needs_output =
-            self.flows.is_some() || self.satellites.is_some() || self.demand.is_none();
+        let needs_output = self.flows.is_some() || self.satellites.is_some();
         match (&self.flows, &self.coefficients) {
             (Some(_), Some(_)) => {
                 Err(Diagnostic::new("conflicting_keys", "give `flows` or `coefficients`, not both")
@@ -99,15 +98,17 @@ impl Op for LeontiefModel {
                 "it needs `flows` and `output`, or `coefficients`",
             )),
             _ if needs_output && self.output.is_none() => {
-                Err(Diagnostic::new("missing_key", "it needs `output`").help(
-                    "With `coefficients` and no `satellites`, any `demand` will do in its place.",
-                ))
+                Err(Diagnostic::new("missing_key", "it needs `output`")
+                    .help("Flows and satellites are divided by it."))
             }
             _ => Ok(()),
         }
     }
 
     fn lacks(&self, output: &str) -> Option<&'static str> {
+        if output == "impact" && self.demand.is_none() && self.output.is_none() {
+            return Some("it needs `demand` or `output`; `multipliers` and `inverse` do not");
+        }
         (output.starts_with("satellite_") && self.satellites.is_none())
             .then_some("it needs `satellites`")
     }
@@ -150,7 +151,10 @@ impl Op for LeontiefModel {
             let inverse = system.inverse(&mut step.audit)?;
             step.put("inverse", inverse);
         }
-        step.put("impact", impact);
+        if self.lacks("impact").is_none() {
+            step.put("impact", impact);
+        }
+
         Ok(())
     }
 
@@ -185,7 +189,7 @@ impl Op for LeontiefModel {
             "inverse" => {
                 let (column, line) =
                     (cell.offset(&user_side)?, system.inverse_line(Side::Prices, own)?);
-                let direct = Term::constant(f64::from(u8::from(column == own)))
+                let direct = Term::constant(f64::from(column == own))
                     .labelled("the unit of final demand itself");
                 through_inputs(direct, column, &|row| {
                     Ok(solved(format!("inverse{}", supplier(own).joined(&user(row))), line[row]))
@@ -276,11 +280,7 @@ impl LeontiefModel {
         let system = system.map_err(table_input.blame())?;
         let by_sector = |input: &Input| {
             let array = inputs.numbers(input)?.facing(&dims)?;
-            let order = [
-                dims.clone(),
-                array.dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()),
-            ]
-            .concat();
+            let order = [dims.clone(), array.dims_except(&dims)].concat();
             array.aligned(&order, [&table_input.name(), &input.name()]).map_err(input.blame())
         };
         let demand = match (&self.demand, &output) {
@@ -294,7 +294,7 @@ impl LeontiefModel {
                     ),
                 )?
             }
-            (None, None) => return Err(Diagnostic::internal("no demand")),
+            (None, None) => Array::filled(dims.clone(), 0.0)?,
         };
         let satellites = self.satellites.as_ref().map(by_sector).transpose()?;
         // An impact is valid in any unit, but rates per unit of output are not.

@@ -179,7 +179,7 @@ impl RegionalAllocate {
         let parents = memberships(sheet.inputs, parent, &region, area)?;
         let lies_in = parents
             .iter()
-            .flat_map(|&(own, _)| (0..area.len()).map(move |at| f64::from(u8::from(at == own))));
+            .flat_map(|&(own, _)| (0..area.len()).map(move |at| f64::from(at == own)));
         let lies_in = Array::new(vec![region.clone(), area.clone()], lies_in.collect())?;
         sheet.basis("parent", parent);
         sheet.solved_from("lies_in", lies_in.clone(), &["parent"], move |_, trail, cell| {
@@ -234,7 +234,7 @@ fn apply_limit<'a>(sheet: &mut Worksheet<'a>, limit: &'a Input, dims: &[Dim]) ->
         .zip(limits.values().chunks(regions));
     let held = rows
         .flat_map(|((&total, keys), limits)| held_at_limit(total, keys, limits))
-        .map(|held| f64::from(u8::from(held)));
+        .map(|held| f64::from(held));
     sheet.derived(
         "held",
         "whether the cell reaches its limit",

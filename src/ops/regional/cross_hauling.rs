@@ -291,7 +291,7 @@ impl CrossHauling {
             "listed in `no_cross_hauling`",
             excluded
                 .sum_over(&[&dims[0].name])?
-                .map(|count| f64::from(u8::from(count == dims[0].len() as f64))),
+                .map(|count| f64::from(count == dims[0].len() as f64)),
         );
         sheet.constant("excluded", "listed in `no_cross_hauling`", excluded);
         sheet.define("heterogeneity", "heterogeneity", "where(nowhere, 0, measured)")?;

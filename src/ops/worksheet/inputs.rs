@@ -58,8 +58,7 @@ impl<'a> Worksheet<'a> {
 
     /// The dimensions of `input` besides `dims`.
     pub fn further_dims(&self, input: &Input, dims: &[Dim]) -> Result<Vec<Dim>> {
-        let names: Vec<&String> = dims.iter().map(|dim| &dim.name).collect();
-        Ok(self.inputs.array(input)?.facing(dims)?.dims_except(&names))
+        Ok(self.inputs.array(input)?.facing(dims)?.dims_except(dims))
     }
 
     /// An input that lists only some cells of `dims`; the others get `default`. A dimension that
@@ -91,7 +90,7 @@ impl<'a> Worksheet<'a> {
             Some(input) => spread(input).map_err(input.blame())?,
             None => Array::filled(dims.to_vec(), MISSING)?,
         };
-        let given = stated.map(|value| f64::from(u8::from(!value.is_nan())));
+        let given = stated.map(|value| f64::from(!value.is_nan()));
         let filled = stated.map(|value| if value.is_nan() { default } else { value });
         match input {
             Some(input) => self.insert(name, "", filled, Origin::Listed(input, given.clone())),

@@ -13,6 +13,7 @@ use std::cell::{Cell as Counter, OnceCell};
 use indexmap::IndexMap;
 
 use super::{Input, Inputs, Output, Step, Trail};
+use crate::data::text::quoted;
 use crate::data::{Array, Cell, Diagnostic, Dim, Result, Term, Value};
 use crate::expr::{Explainer, Expression};
 
@@ -41,10 +42,6 @@ pub struct Worksheet<'a> {
     words: IndexMap<String, String>,
     entries: IndexMap<String, Entry<'a>>,
     budget: Counter<usize>,
-}
-
-fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', "''"))
 }
 
 impl<'a> Worksheet<'a> {
@@ -106,7 +103,7 @@ impl<'a> Worksheet<'a> {
 
     /// Keeps `name`: 1 on the diagonal of `[dim, to_dim]`, and 0 elsewhere.
     pub fn identity(&mut self, name: &str, dim: &Dim) -> Result<Array> {
-        let cells = (0..dim.len().pow(2)).map(|at| f64::from(u8::from(at % (dim.len() + 1) == 0)));
+        let cells = (0..dim.len().pow(2)).map(|at| f64::from(at % (dim.len() + 1) == 0));
         let matrix = Array::new(vec![dim.clone(), dim.user_side()], cells.collect())?;
         Ok(self.constant(name, "1 on the diagonal", matrix))
     }

@@ -111,7 +111,7 @@ impl Worksheet<'_> {
     ) -> Result<()> {
         let name = |at: usize| formula.references()[at].name.as_str();
         let is_sum = matches!(term.working, Working::Sum(_));
-        let terms: &mut [Term] = match &mut term.working {
+        let terms = match &mut term.working {
             Working::Cell(Holder::Reference(at), cell) => {
                 *term = self.mention(trail, name(*at), cell, worked)?;
                 return Ok(());
@@ -124,12 +124,7 @@ impl Worksheet<'_> {
                 );
                 return Ok(());
             }
-            Working::Sum(terms)
-            | Working::Product(terms)
-            | Working::Function(_, terms)
-            | Working::Derived(terms) => terms,
-            Working::Quotient(pair) => &mut pair[..],
-            _ => &mut [],
+            other => other.terms_mut(),
         };
         let mut order: Vec<usize> = (0..terms.len()).collect();
         if is_sum {

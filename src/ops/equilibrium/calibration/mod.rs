@@ -131,7 +131,7 @@ impl<'a> Calibration<'a> {
         let (factors, taxes) =
             (self.accounts.dim("factors", "factor"), self.accounts.dim("factor_taxes", "tax"));
         let on_diagonal =
-            (0..factors.len().pow(2)).map(|at| f64::from(u8::from(at % (factors.len() + 1) == 0)));
+            (0..factors.len().pow(2)).map(|at| f64::from(at % (factors.len() + 1) == 0));
         self.sheet.constant(
             "is_taxed",
             "1 for the factor's own tax",
@@ -201,7 +201,7 @@ impl<'a> Calibration<'a> {
         let flags = |test: &dyn Fn(&str) -> bool| {
             Array::new(
                 vec![factors.clone()],
-                factors.labels.iter().map(|factor| f64::from(u8::from(test(factor)))).collect(),
+                factors.labels.iter().map(|factor| f64::from(test(factor))).collect(),
             )
         };
         self.constant(

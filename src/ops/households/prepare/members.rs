@@ -143,9 +143,8 @@ impl<'a> Members<'a> {
             };
             derived.insert(format!("head_{name}"), of_heads);
         }
-        let references = self.sum_by_household(heads.len(), |row| {
-            f64::from(u8::from(self.standings[row].is_reference))
-        });
+        let references =
+            self.sum_by_household(heads.len(), |row| f64::from(self.standings[row].is_reference));
         let kinds: [(&str, &dyn Fn(usize) -> bool); 3] = [
             ("no reference person", &|home| references[home] == 0.0),
             ("several reference persons", &|home| references[home] > 1.0),
@@ -221,7 +220,7 @@ impl<'a> Members<'a> {
             &fault,
             "Set `child_below` to the start of a class, or give `columns: {children: ...}`.",
         )?;
-        Ok(self.sum_by_household(households, |row| f64::from(u8::from(self.oldest[row] < limit))))
+        Ok(self.sum_by_household(households, |row| f64::from(self.oldest[row] < limit)))
     }
 
     pub fn into_table(self) -> Result<Table> {

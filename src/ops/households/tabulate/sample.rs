@@ -84,9 +84,9 @@ impl Sample {
     }
 
     pub fn reporters(&self) -> Result<Array> {
-        let (dims, counts) = self.values.fold_over(&[HOUSEHOLD], 0.0, |count, value| {
-            *count += f64::from(u8::from(value != 0.0))
-        })?;
+        let (dims, counts) = self
+            .values
+            .fold_over(&[HOUSEHOLD], 0.0, |count, value| *count += f64::from(value != 0.0))?;
         Array::new(dims, counts)
     }
 

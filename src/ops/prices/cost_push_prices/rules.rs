@@ -65,7 +65,7 @@ impl CostPushPrices {
         for (link, name) in LINKS {
             let marks = Array::new(
                 dims.clone(),
-                links.iter().map(|&own| f64::from(u8::from(own == link))).collect(),
+                links.iter().map(|&own| f64::from(own == link)).collect(),
             )?;
             sheet.constant(&format!("is_{name}"), &format!("1 if linked to `{name}`"), marks);
         }

@@ -166,11 +166,7 @@ impl<'a> Chain<'a> {
         }
         let (needed, entry) = (self.needed(sheet, link, right)?, sheet.fresh_name());
         let mut dims = sheet.value(&weights)?.dims().to_vec();
-        dims.extend(
-            sheet
-                .value(&needed)?
-                .dims_except(&dims.iter().map(|dim| &dim.name).collect::<Vec<_>>()),
-        );
+        dims.extend(sheet.value(&needed)?.dims_except(&dims));
         let summed = sheet.summed_to(
             &format!("{weights} * rename({needed}, $s_as_via)"),
             &dims,

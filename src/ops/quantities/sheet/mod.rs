@@ -10,14 +10,12 @@ mod system;
 
 use std::ops::{Deref, DerefMut};
 
-use indexmap::IndexMap;
-
 pub use self::inputs::satellites_without_output;
 pub use self::options::{refuse_keys, require_keys, require_option};
 pub use self::roots::as_matrix;
 pub use self::system::System;
 use crate::data::{
-    Array, Audit, Cell, Dim, Identity, Labels, MISSING, Result, Table, Term, Tolerance, cell_count,
+    Array, Audit, Cell, Dim, Labels, MISSING, Result, Table, Term, Tolerance, cell_count,
 };
 use crate::ops::shape::unit_of;
 use crate::ops::{Input, Inputs, Op, Step, Trail, Worksheet};
@@ -64,20 +62,8 @@ pub fn run<M: Model>(model: &M, step: &mut Step) -> Result<()> {
         }
     }
     step.audit = sheet.audit;
-    // An identity that was verified many times is listed once, where it came closest to failing.
-    let mut worst = IndexMap::<String, Identity>::new();
-    for identity in step.audit.identities.drain(..) {
-        let (kept, closeness) = (worst.get(&identity.name), |of: &Identity| {
-            of.residual.0 / of.allowed.0.max(f64::MIN_POSITIVE)
-        });
-        let cells = identity.cells + kept.map_or(0, |kept| kept.cells);
-        let closest = kept
-            .filter(|kept| closeness(kept) >= closeness(&identity))
-            .cloned()
-            .unwrap_or(identity);
-        worst.insert(closest.name.clone(), Identity { cells, ..closest });
-    }
-    step.audit.identities = worst.into_values().collect();
+    step.audit.merge_identities();
+
     Ok(())
 }
 

@@ -61,7 +61,7 @@ impl<'a> Sheet<'a> {
     ) -> Result<Array> {
         let (source, System { solver, basis }) = (self.fresh_name(), system.clone());
         let given = self.define(&source, "", right)?;
-        let more = given.dims_except(&solver.dims.iter().map(|dim| &dim.name).collect::<Vec<_>>());
+        let more = given.dims_except(&solver.dims);
         let given = given.aligned(&[&solver.dims[..], &more].concat(), ["the table", label])?;
         let columns = linear::matrix(given.values(), solver.size(), given.len() / solver.size());
         let solution = solver.solve(
