@@ -234,11 +234,15 @@ checks:
     expected: published_change
     abs_tol: 0.5
     variants: [base]
+    severity: warn
+    note: Holds only for the published shock, 1 % of the manufacturing exports of Budapest.
   percent_matches_table_2_4:
     actual: 100 * relative_change
     expected: published_percent
     abs_tol: 0.0005
     variants: [base]
+    severity: warn
+    note: Holds only for the published shock, 1 % of the manufacturing exports of Budapest.
   subtotals_match_table_2_4:
     actual: >-
       concat(part, stack(part, total=sum(change, region, sector)),
@@ -246,6 +250,8 @@ checks:
     expected: published_subtotals
     abs_tol: 0.5
     variants: [base]
+    severity: warn
+    note: Holds only for the published shock, 1 % of the manufacturing exports of Budapest.
   exports_are_paid_out:
     actual: sum(model.satellite_impact)
     expected: sum(extra_exports)

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{DONE, Outcome};
 use crate::data::Diagnostic;
@@ -40,7 +40,7 @@ pub fn new(folder: &Path, out: &mut dyn Write) -> Outcome {
         "name: starter".to_owned()
     };
     for (file, content) in files {
-        let path = folder.join(file);
+        let path: PathBuf = folder.join(file).components().collect();
         let created = fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| File::create_new(&path));
         let written = created.and_then(|mut file| {

@@ -116,7 +116,9 @@ impl Project {
             record.errors = errors.iter().map(Into::into).collect();
             self.store.commit(&record).unwrap_or_else(|error| observer.warn(&error));
         }
-        let outputs = record.outputs.iter().map(|file| folder.join(&file.path)).collect();
+        // Rejoined, so that Windows does not show two kinds of separator.
+        let paths = record.outputs.iter().map(|file| folder.join(&file.path));
+        let outputs = paths.map(|path| path.components().collect()).collect();
         Ok(Finished { record, errors, warnings, outputs })
     }
 

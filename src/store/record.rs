@@ -64,7 +64,7 @@ impl RunRecord {
     /// The warnings of sources, steps and checks; one that several give is listed once.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut seen = std::collections::HashSet::new();
-        let mut givers: IndexMap<(&str, &String), Vec<String>> = IndexMap::new();
+        let mut givers: IndexMap<(&str, String), Vec<String>> = IndexMap::new();
         for (position, variant) in self.variants.iter().enumerate() {
             let within = if position == 0 {
                 String::new()
@@ -72,11 +72,14 @@ impl RunRecord {
                 format!(" in the variant `{}`", variant.name)
             };
             for (name, task) in &variant.tasks {
-                let notes = task.audit.warnings().map(|note| (note.code.as_str(), &note.text));
-                let failed =
-                    (task.status == Status::Warned).then_some(("check_failed", &task.reason));
+                let notes =
+                    task.audit.warnings().map(|note| (note.code.as_str(), note.text.clone()));
+                let failed = (task.status == Status::Warned).then(|| match &task.note {
+                    Some(note) => ("check_failed", format!("{}. {note}", task.reason)),
+                    None => ("check_failed", task.reason.clone()),
+                });
                 for warning in
-                    notes.chain(failed).filter(|(_, message)| seen.insert((name, *message)))
+                    notes.chain(failed).filter(|(_, message)| seen.insert((name, message.clone())))
                 {
                     givers.entry(warning).or_default().push(task.kind.describe(name) + &within);
                 }
@@ -86,11 +89,7 @@ impl RunRecord {
             if let more @ 2.. = subjects.len().saturating_sub(2) {
                 subjects.splice(2.., [format!("{more} more")]);
             }
-            Warning {
-                code: code.to_owned(),
-                subject: subjects.join(", "),
-                message: message.clone(),
-            }
+            Warning { code: code.to_owned(), subject: subjects.join(", "), message }
         });
         listed.collect()
     }

@@ -34,9 +34,14 @@ fn run(scenario: &Path, settings: &[&str]) -> Result<BTreeSet<String>, String> {
         }
     };
     let outcome = succeeded(&["run"])?;
-    if !outcome["checks"].as_array().unwrap().iter().any(|check| check["status"] == "passed") {
+    let checks = outcome["checks"].as_array().unwrap();
+    if checks.is_empty() {
         return Err(format!("{path} checks nothing"));
     }
+    if let Some(check) = checks.iter().find(|check| check["status"] != "passed") {
+        return Err(format!("{path}: {check}"));
+    }
+
     let sampled = succeeded(&["trace", "--sample", "4"])?;
     Ok(sampled
         .as_array()

@@ -213,6 +213,20 @@ fn a_report_that_cannot_be_replaced_takes_the_others_back() {
     project.assert_nothing_is_lost();
 }
 
+#[cfg(windows)]
+#[test]
+fn a_report_that_is_open_in_excel_takes_the_others_back() {
+    use std::os::windows::fs::OpenOptionsExt;
+    const OTHERS_MAY_ONLY_READ: u32 = 1;
+    let project = Revised::new();
+    let path = project.sandbox.path("outputs/s/twice.csv");
+    let open = fs::File::options().read(true).share_mode(OTHERS_MAY_ONLY_READ).open(path).unwrap();
+    project.sandbox.run().fails("io_error", &["twice.csv", "Close the file"]);
+    drop(open);
+    assert!(outputs(&project.sandbox) == project.first_outputs);
+    project.assert_nothing_is_lost();
+}
+
 /// Four runs at once, each with its own factor. Gives their ids.
 fn four_runs(sandbox: &Sandbox, round: u32) -> Vec<(String, f64)> {
     let start = |factor: u32| {

@@ -292,8 +292,7 @@ fn a_published_table_with_one_row_of_taxes_allows_only_attribution() {
 fn an_unbalanced_or_closed_sam_is_refused() {
     edited("sam_hu2005", "rel_tol: 5e-4", "rel_tol: null")
         .fails("unbalanced_accounts", &["fails for `government` (5843 against 5841)"]);
-    edited("sam_eu2004", "rel_tol: 5e-3", "")
-        .fails("unbalanced_accounts", &["`industries`"]);
+    edited("sam_eu2004", "rel_tol: 5e-3", "").fails("unbalanced_accounts", &["`industries`"]);
     let everything = "institutions: [households, collective_consumption, capital, corporations, government, rest_of_world]";
     edited("sam_hu2005", "institutions: households", everything)
         .fails("no_leakage", &["`private_consumption`"]);

@@ -154,3 +154,11 @@ steps:
     sandbox.write("links.csv", "source,target\nfood,goods\n");
     sandbox.run().fails("check_failed", &["prior_or_concordance_but_not_both"]);
 }
+
+#[test]
+fn the_hungarian_scenario_takes_another_shock_and_says_what_no_longer_matches() {
+    Sandbox::copy_of("scenarios/hungary")
+        .mezo(&["run", "s.yaml", "--set", "shock=0.02"])
+        .ok()
+        .complains(&["change_matches_table_2_4", "only for the published shock"]);
+}
