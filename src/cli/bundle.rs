@@ -13,7 +13,7 @@ use crate::data::{Diagnostic, Tolerance, text};
 use crate::engine::{BUILD, Session};
 use crate::project::{self, Failure};
 use crate::scenario::unreadable;
-use crate::store::{ErrorRecord, Store, unique_suffix};
+use crate::store::{ErrorRecord, Store, rename_over, unique_suffix};
 
 #[derive(clap::Args)]
 pub struct BundleArguments {
@@ -35,9 +35,7 @@ pub fn bundle(arguments: BundleArguments, store: &Path, out: &mut dyn Write) -> 
     let aside = arguments.out.with_file_name(format!(".mezo-{}.zip", unique_suffix()));
     let file = File::create_new(&aside).map_err(unwritable)?;
     let packed = bundle::pack(&store, &record, &file).and_then(|packed| {
-        file.sync_data()
-            .and_then(|()| std::fs::rename(&aside, &arguments.out))
-            .map_err(unwritable)?;
+        file.sync_data().and_then(|()| rename_over(&aside, &arguments.out)).map_err(unwritable)?;
         Ok(packed)
     });
     let (manifest, digest) = packed.inspect_err(|_| drop(std::fs::remove_file(&aside)))?;

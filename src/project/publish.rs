@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::data::{Diagnostic, Result};
-use crate::store::unique_suffix;
+use crate::store::{rename_over, unique_suffix};
 
 const ASIDE_PREFIX: &str = ".mezo-";
 const ASIDE_ENDING: &str = ".tmp";
@@ -54,11 +54,12 @@ impl Publication {
             };
             if file.target.is_file() {
                 let old = file.old.insert(aside(&file.target));
-                fs::hard_link(&file.target, &old)
-                    .or_else(|_| fs::copy(&file.target, &old).map(drop))
-                    .map_err(failed)?;
+                // On Windows a link to a file that is open could not be removed again.
+                if cfg!(windows) || fs::hard_link(&file.target, &old).is_err() {
+                    fs::copy(&file.target, &old).map_err(failed)?;
+                }
             }
-            fs::rename(&file.new, &file.target).map_err(failed)?;
+            rename_over(&file.new, &file.target).map_err(failed)?;
             file.is_in_place = true;
         }
         Ok(())
@@ -83,7 +84,7 @@ impl Drop for Publication {
         for file in &self.0 {
             // Nothing more can be done about a failure here, and the first error is the one to report.
             match (&file.old, file.is_in_place) {
-                (Some(old), true) => drop(fs::rename(old, &file.target)),
+                (Some(old), true) => drop(rename_over(old, &file.target)),
                 (None, true) => drop(fs::remove_file(&file.target)),
                 (old, false) => {
                     old.iter().chain([&file.new]).for_each(|path| drop(fs::remove_file(path)))

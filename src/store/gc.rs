@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
+use super::objects::open_lock;
 use super::{RunStatus, Shelf, Store};
 use crate::data::{Diagnostic, Result};
 
@@ -29,13 +30,14 @@ pub struct Swept {
 impl Store {
     /// Waits until no other mezo uses the store; `on_wait` is called if that takes waiting.
     pub fn collect_garbage(
-        &self,
+        &mut self,
         retention: Retention,
         dry_run: bool,
         on_wait: impl FnOnce(),
     ) -> Result<Swept> {
         let unlockable = |error| Diagnostic::io("lock", &self.root, &error);
-        self.lock.unlock().map_err(unlockable)?;
+        // Closing the old handle gives up our own shared lock.
+        self.lock = open_lock(&self.root.join("lock")).map_err(unlockable)?;
         if self.lock.try_lock().is_err() {
             on_wait();
             self.lock.lock().map_err(unlockable)?;

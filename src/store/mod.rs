@@ -8,6 +8,7 @@ mod digest;
 mod gc;
 mod objects;
 mod record;
+mod rename;
 mod runs;
 mod snapshot;
 
@@ -18,3 +19,4 @@ pub use record::{
     ErrorRecord, Ingredient, Kind, OutputFile, RunRecord, RunStatus, Snapshot, Status, Stored,
     TaskRecord, Tasks, VariantRecord, Warning,
 };
+pub use rename::rename_over;

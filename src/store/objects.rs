@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Digest, codec};
+use super::{Digest, codec, rename_over};
 use crate::data::{Diagnostic, Result, Value, memory};
 
 /// The code of the error for an object that is lost or fails its hash. The object has been
@@ -217,7 +217,11 @@ impl Store {
                 file.sync_data()?;
             }
             drop(file);
-            fs::rename(&aside, path)
+            // Where an open file cannot be replaced, another writer may have put the same there.
+            rename_over(&aside, path).or_else(|error| match holds(path, parts) {
+                Ok(true) => fs::remove_file(&aside),
+                _ => Err(error),
+            })
         });
         written.map_err(|error| {
             let _ = fs::remove_file(&aside);
@@ -238,7 +242,7 @@ pub(super) fn unseal<T: DeserializeOwned>(sealed: &[u8]) -> Option<T> {
     (head == seal_head(content).as_bytes()).then(|| serde_json::from_slice(content).ok())?
 }
 
-fn open_lock(path: &Path) -> io::Result<File> {
+pub(super) fn open_lock(path: &Path) -> io::Result<File> {
     // An auditor may have the store read-only, and a lock needs no more.
     File::options()
         .read(true)

@@ -56,7 +56,7 @@ fn replay(exchange: &str, sandbox: &Sandbox) {
     let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
     let said = sandbox.mezo(&words(command));
     assert_eq!(said.code != Some(0), shown.contains("error["), "mezo {command}\n{}", said.stderr);
-    let printed = said.stdout + &said.stderr;
+    let printed = (said.stdout + &said.stderr).replace(std::path::MAIN_SEPARATOR, "/");
     let mut rest = printed.as_str();
     for part in shown.lines().flat_map(|line| line.split("...")).map(str::trim) {
         rest = rest

@@ -73,7 +73,7 @@ impl Project {
     fn run_in(&self, sandbox: &Sandbox) -> (Vec<String>, Vec<String>) {
         let name = |node: usize| format!("n{}_{node}", self.generation);
         let mut text = format!(
-            "params: {{factor: {}}}\nvariants: {{high: {{factor: 3}}}}\nsources:\n",
+            "title: At $factor\nparams: {{factor: {}}}\nvariants: {{high: {{factor: 3}}}}\nsources:\n",
             self.factor
         );
         for (file, ([a, b, c, d], is_reversed)) in self.files.iter().enumerate() {
