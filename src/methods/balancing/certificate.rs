@@ -78,7 +78,8 @@ impl Evidence {
     pub fn gather_matrix(
         model: &Model,
         lines: &Lines,
-        (cells, write): (&mut [f64], &(dyn Fn(usize, &mut [f64]) + Sync)),
+        cells: &mut [f64],
+        write: impl Fn(usize, &mut [f64]) + Sync,
         (rule, common_factor, multipliers): (Rule, f64, &[f64]),
     ) -> Evidence {
         let (layout, matrix) = (&lines.layout, lines.matrix());

@@ -178,7 +178,7 @@ fn attempt(model: &Model, lines: Option<&Lines>, goal: Goal) -> Result<Fit> {
             let (mut cells, common_factor) = (vec![0.0; model.free.len()], grid.common_factor);
             let shown: Vec<f64> = of_lines.iter().map(|&y| reported(model, y)).collect();
             let (write, formula) = (grid.row_writer(&of_lines), (rule, common_factor, &shown[..]));
-            let evidence = Evidence::gather_matrix(model, lines, (&mut cells, &write), formula);
+            let evidence = Evidence::gather_matrix(model, lines, &mut cells, write, formula);
             restore(&mut cells);
             let mut multipliers = vec![0.0; model.limits.len()];
             scatter(lines, &of_lines, &mut multipliers);

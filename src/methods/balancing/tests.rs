@@ -305,7 +305,7 @@ fn the_certificate_rejects_a_table_that_meets_the_totals_but_is_not_the_optimum(
         prior.values().iter().zip([1e-6, -1e-6, -1e-6, 1e-6]).map(|(a, d)| a + d).collect();
     let write = |row: usize, into: &mut [f64]| into.copy_from_slice(&cells[2 * row..][..2]);
     let formula = (Rule::Scaling, 1.0, &[1.0; 4][..]);
-    let in_one_pass = Evidence::gather_matrix(&model, &lines, (&mut [0.0; 4], &write), formula);
+    let in_one_pass = Evidence::gather_matrix(&model, &lines, &mut [0.0; 4], write, formula);
 
     for evidence in [in_one_pass, Evidence::gather(&model, &cells, &[0.0; 4])] {
         assert!(evidence.worst().1 < 1e-14);

@@ -232,9 +232,8 @@ fn apply_limit<'a>(sheet: &mut Worksheet<'a>, limit: &'a Input, dims: &[Dim]) ->
         .iter()
         .zip(keys.values().chunks(regions))
         .zip(limits.values().chunks(regions));
-    let held = rows
-        .flat_map(|((&total, keys), limits)| held_at_limit(total, keys, limits))
-        .map(|held| f64::from(held));
+    let held =
+        rows.flat_map(|((&total, keys), limits)| held_at_limit(total, keys, limits)).map(f64::from);
     sheet.derived(
         "held",
         "whether the cell reaches its limit",
