@@ -41,7 +41,10 @@ const ROWS_PER_TASK: usize = 512;
 #[inline]
 fn study(field: Field, favours_point: bool) -> (f64, Traits) {
     let cell = match field {
-        Field::Text("") => return (MISSING, 0),
+        Field::Text("") => return (MISSING, 0),        // Most cells of a survey, and with literals all this folds to constants.
+        Field::Text("0") => return (0.0, NUMBER | plain_traits(b"0", favours_point)),
+        Field::Text("0.0") => return (0.0, NUMBER | plain_traits(b"0.0", favours_point)),
+
         Field::Text(cell) => cell,
         Field::Number(value) => return (value, NUMBER | TYPED),
         Field::Date(_) => return (MISSING, WORD | TYPED),
@@ -68,7 +71,7 @@ fn study(field: Field, favours_point: bool) -> (f64, Traits) {
     (value, traits)
 }
 
-#[inline]
+#[inline(always)]
 fn plain_traits(cell: &[u8], favours_point: bool) -> Traits {
     let unsigned = cell.strip_prefix(b"-").or(cell.strip_prefix(b"+")).unwrap_or(cell);
     let whole = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
