@@ -41,7 +41,8 @@ const ROWS_PER_TASK: usize = 512;
 #[inline]
 fn study(field: Field, favours_point: bool) -> (f64, Traits) {
     let cell = match field {
-        Field::Text("") => return (MISSING, 0),        // Most cells of a survey, and with literals all this folds to constants.
+        Field::Text("") => return (MISSING, 0),
+        // Most cells of a survey, and with literals all this folds to constants.
         Field::Text("0") => return (0.0, NUMBER | plain_traits(b"0", favours_point)),
         Field::Text("0.0") => return (0.0, NUMBER | plain_traits(b"0.0", favours_point)),
 
