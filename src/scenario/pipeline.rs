@@ -225,8 +225,11 @@ impl Pipeline {
         self.tasks.iter().for_each(|_| _ = graph.add_node(()));
         for (user, task) in self.tasks.values().enumerate() {
             let current = task.targets().filter(|target| !target.previous);
-            for used in current.filter_map(|target| self.tasks.get_index_of(&target.task)) {
-                graph.update_edge(NodeIndex::new(used), NodeIndex::new(user), ());
+            // `update_edge` would search all users of a source for each new one.
+            let distinct: IndexSet<usize> =
+                current.filter_map(|target| self.tasks.get_index_of(&target.task)).collect();
+            for used in distinct {
+                graph.add_edge(NodeIndex::new(used), NodeIndex::new(user), ());
             }
         }
         graph
