@@ -1,4 +1,4 @@
-//! Error rel_error: edge cases, refusals, and multiregional tables.
+//! Error tolerance: edge cases, refusals, and multiregional tables.
 
 use crate::quantities::{assert_alike_by_region, two_sectors};
 use crate::support::assert_close;

@@ -119,12 +119,9 @@ impl StatisticalCorrection {
                 "actual over forecast intermediate use",
                 "divide(actual, then, 1)",
             )?;
-            if let Some(products) = sheet.findings("then == 0", &[])? {
-                audit.warn(
-                    "zero_forecast",
-                    format!("no intermediate use was forecast for {products}, so the factor is 1"),
-                );
-            }
+            sheet.warn(audit, "zero_forecast", "then == 0", &[], |products| {
+                format!("no intermediate use was forecast for {products}, so the factor is 1")
+            })?;
             sheet.verify(
                 audit,
                 "the corrected reference year has its actual intermediate use",

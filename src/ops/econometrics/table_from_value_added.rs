@@ -139,9 +139,13 @@ impl TableFromValueAdded {
             ["sum(final_use, $s)", "sum(value_added + imports, $s)"],
             tolerance,
         )?;
-        if let Some(products) = sheet.findings("final_use < -1e-9 * abs(output)", &["final_use"])? {
-            audit.warn("negative_final_use", format!("final use is negative for {products}"));
-        }
+        sheet.warn(
+            audit,
+            "negative_final_use",
+            "final_use < -1e-9 * abs(output)",
+            &["final_use"],
+            |products| format!("final use is negative for {products}"),
+        )?;
         if with_table {
             let margins = ["intermediate", "final_use", "imports", "output"];
             let columns = Dim::of(&sector.user_side().name, sector.labels.iter().chain(margins));

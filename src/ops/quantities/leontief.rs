@@ -119,10 +119,11 @@ impl Op for LeontiefModel {
         if let Some(heavy) = system.heavy_columns() {
             step.audit.warn("no_value_added", format!("{heavy}, which leaves no value added"));
         }
-        let impact = model.impact(self.demand.is_none(), &mut step.audit)?;
+        let solve = |demand| model.impact(demand, self.demand.is_none(), &mut step.audit);
+        let impact = model.demand.as_ref().map(solve).transpose()?;
         if let Some(rates) = model.rates(&mut step.audit)? {
-            if step.wants("satellite_impact") {
-                step.put("satellite_impact", model.satellite_impact(&rates, &impact)?);
+            if let Some(impact) = impact.as_ref().filter(|_| step.wants("satellite_impact")) {
+                step.put("satellite_impact", model.satellite_impact(&rates, impact)?);
             }
             if step.wants("satellite_multipliers") {
                 let multipliers = model.solve(
@@ -151,10 +152,9 @@ impl Op for LeontiefModel {
             let inverse = system.inverse(&mut step.audit)?;
             step.put("inverse", inverse);
         }
-        if self.lacks("impact").is_none() {
+        if let Some(impact) = impact {
             step.put("impact", impact);
         }
-
         Ok(())
     }
 
@@ -221,6 +221,7 @@ impl Op for LeontiefModel {
             _ => {
                 let (line, demand) =
                     (system.inverse_line(Side::Prices, own)?, self.model(**trail)?.demand);
+                let demand = demand.ok_or_else(|| Diagnostic::internal("no demand"))?;
                 let mut terms = Vec::new();
                 for (column, &requirement) in line.iter().enumerate() {
                     let at = cell.joined(&supplier(column));
@@ -254,7 +255,7 @@ impl Op for LeontiefModel {
 struct Model {
     system: Leontief,
     output: Option<Array>,
-    demand: Array,
+    demand: Option<Array>,
     satellites: Option<Array>,
 }
 
@@ -284,22 +285,18 @@ impl LeontiefModel {
             array.aligned(&order, [&table_input.name(), &input.name()]).map_err(input.blame())
         };
         let demand = match (&self.demand, &output) {
-            (Some(demand), _) => by_sector(demand)?,
+            (Some(demand), _) => Some(by_sector(demand)?),
             (None, Some(output)) => {
                 let levels = linear::column(output.values());
-                output.rebuilt(
-                    dims.clone(),
-                    linear::row_major(
-                        (levels - system.multiply(Side::Quantities, levels)).as_ref(),
-                    ),
-                )?
+                let left = levels - system.multiply(Side::Quantities, levels);
+                Some(output.rebuilt(dims.clone(), linear::row_major(left.as_ref()))?)
             }
-            (None, None) => Array::filled(dims.clone(), 0.0)?,
+            (None, None) => None,
         };
         let satellites = self.satellites.as_ref().map(by_sector).transpose()?;
         // An impact is valid in any unit, but rates per unit of output are not.
-        if let (Some(output), Some(_)) = (&output, &satellites) {
-            common_unit([("`output`", output), ("`demand`", &demand)])
+        if let (Some(output), Some(demand), Some(_)) = (&output, &demand, &satellites) {
+            common_unit([("`output`", output), ("`demand`", demand)])
                 .map_err(|error| error.at_argument("demand"))?;
         }
         Ok(Model { system, output, demand, satellites })
@@ -354,13 +351,9 @@ impl Model {
         right.rebuilt(right.dims().to_vec(), linear::row_major(solution.as_ref()))
     }
 
-    fn impact(&self, is_base_year: bool, audit: &mut Audit) -> Result<Array> {
-        let impact = self.solve(
-            Side::Quantities,
-            &self.demand,
-            "output = A x output + final demand",
-            audit,
-        )?;
+    fn impact(&self, demand: &Array, is_base_year: bool, audit: &mut Audit) -> Result<Array> {
+        let impact =
+            self.solve(Side::Quantities, demand, "output = A x output + final demand", audit)?;
         let (cases, column_sums) = (impact.len() / self.system.size(), self.system.column_sums());
         let totals = (0..cases).map(|case| {
             let needed = || impact.values().iter().skip(case).step_by(cases);
@@ -369,7 +362,7 @@ impl Model {
             );
             (
                 left_over,
-                number::sum(self.demand.values().iter().skip(case).step_by(cases).copied()),
+                number::sum(demand.values().iter().skip(case).step_by(cases).copied()),
                 needed().map(|x| x.abs()).sum(),
             )
         });

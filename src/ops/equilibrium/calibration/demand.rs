@@ -197,12 +197,9 @@ impl<'a> Calibration<'a> {
                 ],
             )?;
         }
-        if let Some(cells) = self.sheet.findings("gamma0 < 0", &["gamma0"])? {
-            audit.warn(
-                "negative_subsistence",
-                format!("subsistence consumption is negative for {cells}"),
-            );
-        }
+        self.sheet.warn(audit, "negative_subsistence", "gamma0 < 0", &["gamma0"], |cells| {
+            format!("subsistence consumption is negative for {cells}")
+        })?;
         Ok(())
     }
 }

@@ -185,12 +185,9 @@ impl<'a> Calibration<'a> {
                 "sum(V_factors, factor) / cost0",
             ),
         ])?;
-        if let Some(cells) = self.sheet.findings("wd0 < 0", &["wd0"])? {
-            audit.warn(
-                "negative_return",
-                format!("the factor's price net of wear is negative for {cells}"),
-            );
-        }
+        self.sheet.warn(audit, "negative_return", "wd0 < 0", &["wd0"], |cells| {
+            format!("the factor's price net of wear is negative for {cells}")
+        })?;
         Ok(())
     }
 }

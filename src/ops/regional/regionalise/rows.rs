@@ -33,17 +33,14 @@ pub fn final_row(
         ))
         .help("Merge that final use with another.")
     })?;
-    if let Some(uses) = sheet
-        .findings(&format!("sum(abs({estimate}), $r) == 0 and {national} != 0"), &[national])?
-        .filter(|_| rate.is_some())
-    {
-        audit.warn(
-            "no_estimate",
+    if rate.is_some() {
+        let has_none = &format!("sum(abs({estimate}), $r) == 0 and {national} != 0");
+        sheet.warn(audit, "no_estimate", has_none, &[national], |uses| {
             format!(
                 "the rates give no estimate of `{name}` for {uses}, so it is shared by the size \
                  of the final use"
-            ),
-        );
+            )
+        })?;
     }
     let share = format!("divide({weight}, sum({weight}, $r), 0)");
     match rate {
